@@ -1,0 +1,1 @@
+//! Patch methods: boundary merging, small-feature removal and greedy cuts.

@@ -1,0 +1,3 @@
+//! From files and meshes to chain assets.
+
+mod asset;

@@ -1,0 +1,1 @@
+//! Level selection and transitions.
