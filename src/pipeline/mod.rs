@@ -1,3 +1,5 @@
 //! From files and meshes to chain assets.
 
-mod asset;
+pub(crate) mod asset;
+
+pub use asset::{LodChain, LodLevel, MeshLayout, MeshLod, PreparedChain, ReadMeshError};

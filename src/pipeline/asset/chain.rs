@@ -1,0 +1,186 @@
+//! The chain asset.
+
+use std::sync::Arc;
+
+use bevy::{
+    asset::{UntypedAssetId, VisitAssetDependencies},
+    camera::primitives::Aabb,
+    prelude::*,
+};
+
+use super::MeshLayout;
+use crate::chain::{Chain, Geomorph};
+
+/// The levels of detail of one mesh with all of its primitives. Cloning it is cheap.
+///
+/// The asset processor and `GenerateLods` make these. To make one yourself, use
+/// [`from_meshes`](Self::from_meshes) or [`PreparedChain`](super::PreparedChain).
+#[derive(Clone, Debug, Reflect)]
+#[reflect(opaque, Clone, Debug)]
+pub struct LodChain(Arc<Contents>);
+
+#[derive(Debug)]
+struct Contents {
+    levels: Vec<LodLevel>,
+    /// Unknown until an artist's meshes have loaded.
+    extent: Option<Extent>,
+    /// Missing from an artist's chain.
+    geometry: Option<Arc<Geometry>>,
+}
+
+/// One level of a [`LodChain`].
+#[derive(Clone, Debug, PartialEq, Reflect)]
+#[reflect(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct LodLevel {
+    /// The mesh of each primitive.
+    pub meshes: Vec<Handle<Mesh>>,
+    /// The triangles of each primitive.
+    pub triangles: Vec<usize>,
+    /// See [`Level::error`](crate::chain::Level::error).
+    pub error: f32,
+    /// See [`Level::visible_error`](crate::chain::Level::visible_error).
+    pub visible_error: f32,
+}
+
+impl LodLevel {
+    /// The triangles of all primitives, added up.
+    pub fn triangle_count(&self) -> usize {
+        self.triangles.iter().sum()
+    }
+}
+
+/// The space that the levels and in-betweens of a chain take.
+#[derive(Clone, Debug)]
+pub(crate) struct Extent {
+    pub primitives: Vec<Aabb>,
+    pub whole: Aabb,
+    /// Of a sphere round the middle of `whole`.
+    pub radius: f32,
+}
+
+impl Extent {
+    pub fn of_boxes(primitives: Vec<Aabb>) -> Self {
+        let corners = primitives.iter().flat_map(|aabb| [aabb.min(), aabb.max()]);
+        let whole = Aabb::enclosing(corners.map(Vec3::from)).unwrap_or_default();
+        Self {
+            primitives,
+            whole,
+            radius: whole.half_extents.length(),
+        }
+    }
+}
+
+/// What in-betweens are built from.
+#[derive(Debug)]
+pub(crate) struct Geometry {
+    pub chain: Chain,
+    pub layouts: Vec<MeshLayout>,
+    /// For each level, the most that one in-between towards the next takes, if it has any.
+    pub step_bytes: Vec<Option<usize>>,
+}
+
+impl Geometry {
+    /// The mesh of each primitive at `t` of its geomorph.
+    pub fn meshes_at(&self, geomorphs: &[Geomorph], t: f32) -> Vec<Mesh> {
+        let primitives = self.layouts.iter().zip(geomorphs);
+        primitives
+            .map(|(layout, geomorph)| layout.to_mesh(&geomorph.at(t)))
+            .collect()
+    }
+}
+
+impl LodChain {
+    /// A chain of an artist's own meshes, finest first. Its levels swap without a morph.
+    ///
+    /// The meshes may still be loading. Once they are there, each one's distance to the first is
+    /// measured in the background and becomes its error.
+    ///
+    /// ```
+    /// # use bevy::prelude::*;
+    /// # use bevy_geomorph::pipeline::{LodChain, MeshLod};
+    /// fn plant(mut commands: Commands, assets: Res<AssetServer>) {
+    ///     let meshes = (0..3).map(|i| assets.load(format!("oak.glb#Mesh{i}/Primitive0")));
+    ///     commands.spawn(MeshLod::from(assets.add(LodChain::from_meshes(meshes))));
+    /// }
+    /// ```
+    pub fn from_meshes(meshes: impl IntoIterator<Item = Handle<Mesh>>) -> Self {
+        let level = |(i, mesh)| {
+            let error = if i == 0 { 0.0 } else { f32::INFINITY };
+            LodLevel {
+                meshes: vec![mesh],
+                triangles: vec![0],
+                error,
+                visible_error: error,
+            }
+        };
+        let levels = meshes.into_iter().enumerate().map(level);
+        Self::new(levels.collect(), None, None)
+    }
+
+    pub(crate) fn new(
+        levels: Vec<LodLevel>,
+        extent: Option<Extent>,
+        geometry: Option<Arc<Geometry>>,
+    ) -> Self {
+        Self(Arc::new(Contents {
+            levels,
+            extent,
+            geometry,
+        }))
+    }
+
+    /// The source, then ever coarser levels.
+    pub fn levels(&self) -> &[LodLevel] {
+        &self.0.levels
+    }
+
+    /// The untouched mesh of a primitive, as a collider needs it.
+    pub fn source(&self, primitive: usize) -> Option<&Handle<Mesh>> {
+        self.levels().first()?.meshes.get(primitive)
+    }
+
+    /// One box round all levels and in-betweens. `None` while an artist's meshes are loading.
+    pub fn bounds(&self) -> Option<Aabb> {
+        self.extent().map(|extent| extent.whole)
+    }
+
+    /// The vertices and correspondences of the levels. `None` for an artist's own meshes.
+    pub fn chain(&self) -> Option<&Chain> {
+        self.geometry().map(|geometry| &geometry.chain)
+    }
+
+    /// How a primitive of [`chain`](Self::chain) becomes a Bevy mesh.
+    pub fn layout(&self, primitive: usize) -> Option<&MeshLayout> {
+        self.geometry()?.layouts.get(primitive)
+    }
+
+    /// Builds the mesh of each primitive at `t` of the way from `level` (0) to the next coarser one
+    /// (1). `None` if the two do not morph.
+    pub fn in_between(&self, level: usize, t: f32) -> Option<Vec<Mesh>> {
+        let geometry = self.geometry()?;
+        Some(geometry.meshes_at(&geometry.chain.geomorphs(level)?, t))
+    }
+
+    pub(crate) fn extent(&self) -> Option<&Extent> {
+        self.0.extent.as_ref()
+    }
+
+    pub(crate) fn geometry(&self) -> Option<&Arc<Geometry>> {
+        self.0.geometry.as_ref()
+    }
+
+    /// A number that a chain shares with its clones and with no other live chain.
+    pub(crate) fn identity(&self) -> usize {
+        Arc::as_ptr(&self.0).addr()
+    }
+}
+
+impl Asset for LodChain {}
+
+impl VisitAssetDependencies for LodChain {
+    fn visit_dependencies(&self, visit: &mut impl FnMut(UntypedAssetId)) {
+        let meshes = self.levels().iter().flat_map(|level| &level.meshes);
+        meshes.for_each(|mesh| visit(mesh.id().untyped()));
+    }
+}
