@@ -1,6 +1,6 @@
 //! Axis-aligned bounding boxes.
 
-use glam::Vec3;
+use glam::{Vec3, Vec3A};
 
 use super::TriMesh;
 
@@ -17,9 +17,13 @@ impl Bounds {
     /// The box round `points`, or a point at the origin if there are none.
     pub fn of_points(points: impl IntoIterator<Item = Vec3>) -> Self {
         let mut points = points.into_iter();
-        let first = points.next().unwrap_or_default();
-        let (min, max) = points.fold((first, first), |(min, max), p| (min.min(p), max.max(p)));
-        Self { min, max }
+        let first = Vec3A::from(points.next().unwrap_or_default());
+        let grow = |(min, max): (Vec3A, Vec3A), p: Vec3| (min.min(p.into()), max.max(p.into()));
+        let (min, max) = points.fold((first, first), grow);
+        Self {
+            min: min.into(),
+            max: max.into(),
+        }
     }
 
     /// The box round the vertices that triangles use.

@@ -6,11 +6,23 @@
 mod attribute;
 mod blend;
 mod bounds;
+mod frame;
+mod lanes;
 mod length;
+mod morton;
+mod sets;
 mod tri_mesh;
+mod weld;
 
 pub use attribute::{Attribute, Semantic};
-pub(crate) use blend::blend_vertices;
 pub use bounds::Bounds;
 pub use length::{Length, ParseLengthError};
 pub use tri_mesh::{MeshError, TriMesh, triangle_count};
+pub(crate) use {
+    blend::blend_vertices,
+    frame::Frame,
+    lanes::Vec3x4,
+    morton::{Coded, Curve, sort_by_code},
+    sets::Sets,
+    weld::{Weld, weld_positions},
+};

@@ -1,1 +1,22 @@
-//! Distance between two surfaces.
+//! Distance between two surfaces, after Metro (Cignoni, Rocchini and Scopigno 1998).
+//!
+//! ```
+//! # use bevy_geomorph::{glam::Vec3, mesh::TriMesh, metro};
+//! let triangle = |z: f32| {
+//!     let corners = [Vec3::ZERO, Vec3::X, Vec3::Y].map(|p| p + z * Vec3::Z);
+//!     [TriMesh::new(corners.to_vec(), vec![[0, 1, 2]])]
+//! };
+//! let distance = metro::compare(&triangle(0.0), &triangle(0.5), 1000).unwrap();
+//! assert_eq!(distance.max, 0.5);
+//! ```
+
+mod closest;
+mod compare;
+mod coverage;
+mod largest;
+mod surface;
+mod tree;
+
+pub use compare::{DEFAULT_SAMPLES, Distance, compare};
+pub(crate) use largest::{Largest, largest_distance};
+pub use surface::{Nearest, Surface};

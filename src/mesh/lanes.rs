@@ -1,0 +1,83 @@
+//! Four vectors at once, one in each SIMD lane.
+
+use std::ops::{Add, Mul, Sub};
+
+use glam::Vec3A;
+use wide::f32x4;
+
+/// Four 3-vectors.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Vec3x4 {
+    pub x: f32x4,
+    pub y: f32x4,
+    pub z: f32x4,
+}
+
+impl Vec3x4 {
+    #[inline]
+    pub fn new(x: f32x4, y: f32x4, z: f32x4) -> Self {
+        Self { x, y, z }
+    }
+
+    #[inline]
+    pub fn splat(v: Vec3A) -> Self {
+        Self::new(v.x.into(), v.y.into(), v.z.into())
+    }
+
+    #[inline]
+    pub fn gather(vectors: [Vec3A; 4]) -> Self {
+        let [x, y, z, _] = f32x4::transpose(bytemuck::cast(vectors));
+        Self { x, y, z }
+    }
+
+    #[inline]
+    pub fn scatter(self) -> [Vec3A; 4] {
+        bytemuck::cast(f32x4::transpose([self.x, self.y, self.z, f32x4::ZERO]))
+    }
+
+    #[inline]
+    pub fn dot(self, other: Self) -> f32x4 {
+        self.x * other.x + self.y * other.y + self.z * other.z
+    }
+
+    #[inline]
+    pub fn length_squared(self) -> f32x4 {
+        self.dot(self)
+    }
+
+    #[inline]
+    pub fn cross(self, other: Self) -> Self {
+        Self::new(
+            self.y * other.z - self.z * other.y,
+            self.z * other.x - self.x * other.z,
+            self.x * other.y - self.y * other.x,
+        )
+    }
+}
+
+impl Add for Vec3x4 {
+    type Output = Self;
+
+    #[inline]
+    fn add(self, other: Self) -> Self {
+        Self::new(self.x + other.x, self.y + other.y, self.z + other.z)
+    }
+}
+
+impl Sub for Vec3x4 {
+    type Output = Self;
+
+    #[inline]
+    fn sub(self, other: Self) -> Self {
+        Self::new(self.x - other.x, self.y - other.y, self.z - other.z)
+    }
+}
+
+impl Mul<f32x4> for Vec3x4 {
+    type Output = Self;
+
+    #[inline]
+    fn mul(self, scale: f32x4) -> Self {
+        Self::new(self.x * scale, self.y * scale, self.z * scale)
+    }
+}

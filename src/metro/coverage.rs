@@ -1,0 +1,124 @@
+//! How much of a surface lies near a point, which tells a sheet from a thread.
+
+use std::f32::consts::PI;
+
+use glam::{Vec2, Vec3A};
+use wide::f32x4;
+
+use super::{Surface, tree::Child};
+use crate::mesh::Vec3x4;
+
+/// The share of a disc that a surface must fill to show at the disc's size. The edge of a sheet
+/// fills a half, and a ribbon as wide as the radius 0.6.
+const FILLED: f32 = 0.45;
+
+impl Surface {
+    /// Whether the surface round `center` would show in pixels of size `radius`.
+    pub(super) fn shows(&self, center: Vec3A, radius: f32) -> bool {
+        let mut missing = FILLED * PI * radius * radius;
+        let areas = self.node_areas.get_or_init(|| self.sum_node_areas());
+        let (point, reach) = (Vec3x4::splat(center), f32x4::splat(radius * radius));
+        let mut stack = vec![self.tree.root];
+        while missing > 0.0
+            && let Some(child) = stack.pop()
+        {
+            match child.open() {
+                Ok(places) => {
+                    let within = |place| area_in_ball(self.corners(place), center, radius);
+                    missing -= places.map(within).sum::<f32>();
+                }
+                Err(node) => {
+                    let node = &self.tree.nodes[node];
+                    let (low, high) = (point - node.min, node.max - point);
+                    let far = Vec3x4::new(low.x.max(high.x), low.y.max(high.y), low.z.max(high.z));
+                    let inside = far.length_squared().simd_le(reach).to_bitmask();
+                    let touched = node.squared_distances(point).simd_lt(reach).to_bitmask();
+                    for slot in (0..4).filter(|slot| touched >> slot & 1 == 1) {
+                        match inside >> slot & 1 {
+                            1 => missing -= self.area_of(node.children[slot], areas),
+                            _ => stack.push(node.children[slot]),
+                        }
+                    }
+                }
+            }
+        }
+        missing <= 0.0
+    }
+
+    /// The area under each node. Children come before their parents.
+    fn sum_node_areas(&self) -> Vec<f32> {
+        let mut areas = Vec::with_capacity(self.tree.nodes.len());
+        for node in &self.tree.nodes {
+            let present = (0..4).filter(|&slot| node.min.x.as_array()[slot].is_finite());
+            areas.push(
+                present
+                    .map(|slot| self.area_of(node.children[slot], &areas))
+                    .sum(),
+            );
+        }
+        areas
+    }
+
+    fn area_of(&self, child: Child, node_areas: &[f32]) -> f32 {
+        match child.open() {
+            Ok(places) => places.map(|place| area(self.corners(place))).sum(),
+            Err(node) => node_areas[node],
+        }
+    }
+}
+
+#[inline]
+pub(super) fn area([a, b, c]: [Vec3A; 3]) -> f32 {
+    0.5 * (b - a).cross(c - a).length()
+}
+
+/// The area of the part of a triangle that is inside a ball.
+fn area_in_ball(corners: [Vec3A; 3], center: Vec3A, radius: f32) -> f32 {
+    let [a, b, c] = corners.map(|corner| corner - center);
+    if [a, b, c]
+        .iter()
+        .all(|p| p.length_squared() <= radius * radius)
+    {
+        return area(corners);
+    }
+    let Some(normal) = (b - a).cross(c - a).try_normalize() else {
+        return 0.0;
+    };
+    let disc = radius * radius - normal.dot(a).powi(2);
+    if disc <= 0.0 {
+        return 0.0;
+    }
+    let (u, v) = normal.any_orthonormal_pair();
+    let [a, b, c] = [a, b, c].map(|p| Vec2::new(p.dot(u), p.dot(v)));
+    let sum = wedge_in_disc(a, b, disc) + wedge_in_disc(b, c, disc) + wedge_in_disc(c, a, disc);
+    sum.abs().min(area(corners))
+}
+
+/// The signed area of the triangle of the origin, `a` and `b` within a disc round the origin.
+fn wedge_in_disc(a: Vec2, b: Vec2, radius_squared: f32) -> f32 {
+    let sector = |p: Vec2, q: Vec2| 0.5 * radius_squared * p.perp_dot(q).atan2(p.dot(q));
+    let edge = b - a;
+    let middle = -a.dot(edge) / edge.length_squared();
+    let half = (radius_squared - (a + edge * middle).length_squared()) / edge.length_squared();
+    if half.is_nan() || half <= 0.0 {
+        return sector(a, b);
+    }
+    let [enter, leave] =
+        [-1.0, 1.0].map(|side| a + edge * (middle + side * half.sqrt()).clamp(0.0, 1.0));
+    sector(a, enter) + 0.5 * enter.perp_dot(leave) + sector(leave, b)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_large_triangle_cuts_a_disc_from_a_ball_and_its_corner_a_quarter() {
+        let corners = [Vec3A::ZERO, Vec3A::X * 100.0, Vec3A::Y * 100.0];
+        let disc = area_in_ball(corners, Vec3A::new(20.0, 20.0, 3.0), 5.0);
+        assert!((disc - 16.0 * PI).abs() < 1e-3, "{disc}");
+        let quarter = area_in_ball(corners, Vec3A::ZERO, 2.0);
+        assert!((quarter - PI).abs() < 1e-3, "{quarter}");
+        assert!(area_in_ball(corners, Vec3A::new(-9.0, 50.0, 0.0), 2.0) < 1e-4);
+    }
+}
