@@ -1,17 +1,39 @@
-//! Level selection and transitions.
+//! Picks a level for every entity with a [`MeshLod`](crate::pipeline::MeshLod), and morphs to it.
+//!
+//! An entity shows the coarsest level whose error stays under [`LodConfig::pixel_threshold`] in
+//! every camera. On a change of level its [`Mesh3d`](bevy::mesh::Mesh3d) steps through in-between
+//! meshes, which are built in the background and shared by all entities. Nothing here needs a
+//! renderer.
+//!
+//! | To | Use |
+//! |---|---|
+//! | Tune the whole game | [`LodConfig`] |
+//! | Tune an entity or a scene | [`LodControl`] |
+//! | Tune a camera | [`LodCamera`] |
+//! | See what an entity shows | [`LodState`], [`LodChanged`] |
+//! | Count triangles and bytes | [`LodStats`], [`LodDiagnosticsPlugin`] |
 
-use bevy::prelude::*;
+mod authored;
+mod bind;
+#[cfg(feature = "inspector")]
+mod blend_shapes;
+mod budget;
+mod cache;
+mod config;
+mod control;
+mod cull;
+mod instances;
+mod place;
+mod plugin;
+mod select;
+mod state;
+mod stats;
+mod transition;
+mod view;
 
-use crate::pipeline::{LodChain, MeshLod};
-
-/// Selects and morphs the levels of every entity with a [`MeshLod`]. `LodPlugin` adds it.
-#[derive(Clone, Debug, Default)]
-pub struct LodRuntimePlugin;
-
-impl Plugin for LodRuntimePlugin {
-    fn build(&self, app: &mut App) {
-        app.init_asset::<LodChain>()
-            .register_asset_reflect::<LodChain>()
-            .register_type::<MeshLod>();
-    }
-}
+pub use config::LodConfig;
+pub use control::LodControl;
+pub use plugin::{LodRuntimePlugin, LodSystems};
+pub use state::{LodChanged, LodState};
+pub use stats::{LodDiagnosticsPlugin, LodStats};
+pub use view::LodCamera;

@@ -1,0 +1,174 @@
+//! Taking over entities, and letting go of them.
+
+use bevy::{camera::visibility::NoAutoAabb, ecs::entity::EntityHashMap, prelude::*};
+
+use super::{
+    LodState,
+    instances::{Family, Instances},
+};
+use crate::pipeline::{LodChain, MeshLod};
+
+#[derive(Resource, Default)]
+pub(super) struct Queue {
+    /// Entities to let go of, and to take over afresh if they still qualify.
+    entities: Vec<Entity>,
+    /// Entities whose chain is not ready, each with the mesh that the runtime has left on it, if any.
+    waiting: EntityHashMap<Option<AssetId<Mesh>>>,
+}
+
+pub(super) fn queue_removed(
+    removed: On<Remove, (MeshLod, Mesh3d)>,
+    instances: Res<Instances>,
+    mut queue: ResMut<Queue>,
+) {
+    if instances.slot_of(removed.entity).is_some() {
+        queue.entities.push(removed.entity);
+    }
+}
+
+type Touched = Or<(Changed<MeshLod>, Changed<Mesh3d>)>;
+type Tie<'a> = (Entity, Ref<'a, MeshLod>, &'a Mesh3d, Option<&'a LodState>);
+
+/// Finds entities with a new chain, a reloaded one, or a mesh that the game has put there.
+pub(super) fn queue_changed(
+    mut queue: ResMut<Queue>,
+    instances: Res<Instances>,
+    touched: Query<Tie, Touched>,
+    chains: Res<Assets<LodChain>>,
+    mut events: MessageReader<AssetEvent<LodChain>>,
+) {
+    for (entity, lod, mesh, state) in &touched {
+        let undisturbed = state.is_some_and(|state| {
+            let same_chain = || {
+                let instance = instances.slot_of(entity).and_then(|s| instances.get(s));
+                instance.is_some_and(|instance| instance.asset == lod.chain.id())
+            };
+            state.shown == mesh.id()
+                && (!lod.is_changed() || (state.primitive == lod.primitive && same_chain()))
+        });
+        if !undisturbed {
+            queue.entities.push(entity);
+        }
+    }
+
+    let replaces = |e: &&_| matches!(e, AssetEvent::Modified { .. } | AssetEvent::Removed { .. });
+    if events.read().filter(replaces).count() > 0 {
+        for instance in instances.slots.iter().flatten() {
+            let current = chains.get(instance.asset).map(LodChain::identity);
+            if current != Some(instance.chain.identity()) {
+                queue.entities.extend(instance.entities());
+            }
+        }
+    }
+}
+
+pub(super) fn bind_queued(world: &mut World) {
+    let Queue {
+        mut entities,
+        mut waiting,
+    } = std::mem::take(&mut *world.resource_mut());
+    entities.extend(waiting.keys());
+    // In the order of spawning, copies that nothing else tells apart still pair up as they should.
+    entities.sort_unstable_by_key(|entity| (entity.index_u32(), entity.to_bits()));
+    entities.dedup();
+    for &entity in &entities {
+        world.resource_mut::<Instances>().leave(entity);
+    }
+    for id in entities {
+        let left = waiting.remove(&id).flatten();
+        let Ok(mut entity) = world.get_entity_mut(id) else {
+            continue;
+        };
+        match prospect(&entity, left) {
+            Prospect::Ready(lod, chain, shown) => take_over(&mut entity, &lod, &chain, shown),
+            Prospect::Waiting => {
+                waiting.insert(id, release(&mut entity).or(left));
+            }
+            Prospect::None => {
+                release(&mut entity);
+            }
+        }
+    }
+    world.resource_mut::<Queue>().waiting = waiting;
+}
+
+/// Whether an entity can be taken over.
+enum Prospect {
+    Ready(MeshLod, LodChain, AssetId<Mesh>),
+    Waiting,
+    None,
+}
+
+/// `left` is a mesh that the runtime has left on the entity.
+fn prospect(entity: &EntityWorldMut, left: Option<AssetId<Mesh>>) -> Prospect {
+    let (Some(lod), Some(mesh)) = (entity.get::<MeshLod>(), entity.get::<Mesh3d>()) else {
+        return Prospect::None;
+    };
+    let chain = entity.resource::<Assets<LodChain>>().get(&lod.chain);
+    let Some(chain) = chain.filter(|chain| chain.extent().is_some()) else {
+        return Prospect::Waiting;
+    };
+    if chain.source(lod.primitive).is_none() {
+        let (id, primitive) = (entity.id(), lod.primitive);
+        warn!("{id} gets no levels of detail: its chain has no primitive {primitive}");
+        return Prospect::None;
+    }
+    let shown = entity.get::<LodState>().map(|state| state.shown);
+    let mut levels = chain.levels().iter().map(|l| &l.meshes[lod.primitive]);
+    if mesh.0 == Handle::default()
+        || shown.or(left) == Some(mesh.id())
+        || levels.any(|level| *level == mesh.0)
+    {
+        Prospect::Ready(lod.clone(), chain.clone(), mesh.id())
+    } else {
+        Prospect::None
+    }
+}
+
+fn take_over(entity: &mut EntityWorldMut, lod: &MeshLod, chain: &LodChain, shown: AssetId<Mesh>) {
+    let (id, primitive) = (entity.id(), lod.primitive);
+    let family = Family::new(
+        chain,
+        entity.get::<ChildOf>().map(ChildOf::parent),
+        entity.get().unwrap_or(&Transform::IDENTITY),
+    );
+    let asset = (lod.chain.id(), chain);
+    let slot = (entity.resource_mut::<Instances>()).join(id, primitive, asset, family);
+
+    let old = entity.get::<LodState>();
+    let owns_bounds = old.map_or(!entity.contains::<NoAutoAabb>(), |old| old.owns_bounds);
+    let source = &chain.levels()[0];
+    let state = LodState {
+        level: 0,
+        target: 0,
+        morph: 0.0,
+        culled: old.is_some_and(|old| old.culled),
+        triangles: source.triangles[primitive],
+        source_triangles: source.triangles[primitive],
+        source: source.meshes[primitive].clone(),
+        shown,
+        owns_bounds,
+        primitive,
+        slot,
+    };
+    // Left to itself, Bevy goes through every vertex for a new box at each step of a morph.
+    match chain.extent().filter(|_| owns_bounds) {
+        Some(extent) => entity.insert((state, extent.primitives[primitive], NoAutoAabb)),
+        None => entity.insert(state),
+    };
+}
+
+/// Undoes everything that the runtime has done to the entity. Returns the source if it is put back.
+fn release(entity: &mut EntityWorldMut) -> Option<AssetId<Mesh>> {
+    let state = entity.take::<LodState>()?;
+    if state.owns_bounds {
+        entity.remove::<NoAutoAabb>();
+    }
+    if let Some(mut visibility) = entity.get_mut::<Visibility>().filter(|_| state.culled) {
+        visibility.set_changed();
+    }
+    // Even if the handle stays, the change has Bevy work out the box again.
+    let mut mesh = entity.get_mut::<Mesh3d>()?;
+    mesh.0 = state.source_of(&mesh).clone();
+    (mesh.0 == state.source).then(|| mesh.id())
+}

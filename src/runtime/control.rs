@@ -1,0 +1,130 @@
+//! Settings for one entity or hierarchy.
+
+use bevy::{ecs::system::SystemParam, prelude::*};
+
+use super::{LodState, instances::Instances};
+
+/// Overrides level selection for an entity and everything below it.
+///
+/// Each field that is `None` comes from the nearest ancestor that sets it. The primitives of one
+/// mesh always switch together, so a control on one of them holds for all.
+///
+/// ```
+/// # use bevy::prelude::*;
+/// # use bevy_geomorph::runtime::LodControl;
+/// fn spawn_hero(mut commands: Commands, assets: Res<AssetServer>) {
+///     commands.spawn((
+///         WorldAssetRoot(assets.load("hero.glb#Scene0")),
+///         LodControl::default().with_bias(2.0).with_cull_distance(400.0),
+///     ));
+/// }
+/// ```
+#[derive(Component, Clone, Debug, Default, PartialEq, Reflect)]
+#[reflect(Component, Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct LodControl {
+    /// Multiplies every switch distance: above 1 keeps more detail, below 1 less.
+    pub bias: Option<f32>,
+    /// Where levels 1, 2 and so on begin, in place of the pixel threshold: rising distances in
+    /// world units from the camera to the middle of the mesh. Levels past the list are not used.
+    pub distances: Option<Vec<f32>>,
+    /// Shows this level, or the coarsest if there are fewer, wherever the cameras are.
+    pub level: Option<usize>,
+    /// Hides a mesh and its children while its middle is further than this from every camera.
+    /// [`Visibility`] is left as the game has set it.
+    pub cull_distance: Option<f32>,
+    /// `false` swaps levels at once.
+    pub morph: Option<bool>,
+}
+
+impl LodControl {
+    /// Sets [`bias`](Self::bias).
+    #[must_use]
+    pub fn with_bias(mut self, bias: f32) -> Self {
+        self.bias = Some(bias);
+        self
+    }
+
+    /// Sets [`distances`](Self::distances).
+    #[must_use]
+    pub fn with_distances(mut self, distances: impl Into<Vec<f32>>) -> Self {
+        self.distances = Some(distances.into());
+        self
+    }
+
+    /// Sets [`level`](Self::level).
+    #[must_use]
+    pub fn with_level(mut self, level: usize) -> Self {
+        self.level = Some(level);
+        self
+    }
+
+    /// Sets [`cull_distance`](Self::cull_distance).
+    #[must_use]
+    pub fn with_cull_distance(mut self, distance: f32) -> Self {
+        self.cull_distance = Some(distance);
+        self
+    }
+
+    /// Sets [`morph`](Self::morph).
+    #[must_use]
+    pub fn with_morph(mut self, morph: bool) -> Self {
+        self.morph = Some(morph);
+        self
+    }
+
+    fn or(self, outer: &Self) -> Self {
+        Self {
+            bias: self.bias.or(outer.bias),
+            distances: self.distances.or_else(|| outer.distances.clone()),
+            level: self.level.or(outer.level),
+            cull_distance: self.cull_distance.or(outer.cull_distance),
+            morph: self.morph.or(outer.morph),
+        }
+    }
+}
+
+/// Everything that can change what an entity inherits.
+#[derive(SystemParam)]
+pub(super) struct Changes<'w, 's> {
+    edited: Query<'w, 's, Entity, Changed<LodControl>>,
+    removed: RemovedComponents<'w, 's, LodControl>,
+    adopted: Query<'w, 's, Entity, Changed<ChildOf>>,
+    orphaned: RemovedComponents<'w, 's, ChildOf>,
+}
+
+/// Gives each instance the controls of its entities and their ancestors.
+pub(super) fn inherit(
+    mut instances: ResMut<Instances>,
+    mut changes: Changes,
+    controls: Query<&LodControl>,
+    states: Query<&LodState>,
+    parents: Query<&ChildOf>,
+    children: Query<&Children>,
+) {
+    let mut roots: Vec<_> = changes.removed.read().collect();
+    let mut slots = instances.regrouped.clone();
+    if controls.is_empty() {
+        changes.orphaned.clear();
+    } else {
+        roots.extend(changes.edited.iter().chain(&changes.adopted));
+        roots.extend(changes.orphaned.read());
+    }
+    for root in roots {
+        let family = std::iter::once(root).chain(children.iter_descendants(root));
+        slots.extend(states.iter_many(family).map(|state| state.slot));
+    }
+    slots.sort_unstable();
+    slots.dedup();
+
+    for slot in slots {
+        let Some(instance) = instances.get(slot) else {
+            continue;
+        };
+        let first = instance.entities().take(1);
+        let ancestors = first.flat_map(|entity| parents.iter_ancestors(entity));
+        let nearest_first = controls.iter_many(instance.entities().chain(ancestors));
+        let control = nearest_first.fold(LodControl::default(), LodControl::or);
+        instances.set_control(slot, control);
+    }
+}

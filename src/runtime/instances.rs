@@ -1,0 +1,219 @@
+//! The runtime's own table of what it drives.
+//!
+//! An *instance* is one copy of a mesh: an entity for each primitive, and one level for all of
+//! them. Selection reads every instance in every frame, so what it needs lies apart, in a dense
+//! array of [`Probe`]s.
+
+use std::collections::BTreeSet;
+
+use bevy::{ecs::entity::EntityHashMap, prelude::*};
+
+use super::{LodControl, place::Placement, select::Probe, transition::Transition};
+use crate::pipeline::LodChain;
+
+/// What the entities of one instance have in common when they are bound.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Family {
+    chain: usize,
+    parent: Option<Entity>,
+    transform: [u32; 10],
+}
+
+impl Family {
+    pub fn new(chain: &LodChain, parent: Option<Entity>, transform: &Transform) -> Self {
+        let mut numbers = [0.0; 10];
+        transform.translation.write_to_slice(&mut numbers);
+        transform.rotation.write_to_slice(&mut numbers[3..]);
+        transform.scale.write_to_slice(&mut numbers[7..]);
+        Self {
+            chain: chain.identity(),
+            parent,
+            transform: numbers.map(f32::to_bits),
+        }
+    }
+}
+
+/// The entity that draws one primitive of an instance.
+pub(super) struct Member {
+    pub entity: Entity,
+    pub primitive: usize,
+    pub placement: Placement,
+}
+
+pub(super) struct Instance {
+    pub asset: AssetId<LodChain>,
+    /// The asset as it was when the instance was bound.
+    pub chain: LodChain,
+    /// Never empty.
+    pub members: Vec<Member>,
+    /// With everything inherited filled in.
+    pub control: LodControl,
+    pub transition: Transition,
+    family: Family,
+    awake: bool,
+}
+
+impl Instance {
+    pub fn entities(&self) -> impl Iterator<Item = Entity> {
+        self.members.iter().map(|member| member.entity)
+    }
+
+    fn primitives(&self) -> usize {
+        self.chain.levels()[0].meshes.len()
+    }
+}
+
+#[derive(Resource, Default)]
+pub(super) struct Instances {
+    /// One for each of `slots`.
+    pub probes: Vec<Probe>,
+    pub slots: Vec<Option<Instance>>,
+    free: Vec<u32>,
+    slot_of: EntityHashMap<u32>,
+    /// Each primitive that an instance has no entity for, and the instance's slot.
+    vacancies: BTreeSet<(Family, usize, u32)>,
+    /// Slots whose members or control have changed since their bounds were last worked out.
+    pub regrouped: Vec<u32>,
+    /// Slots whose entities may have to change.
+    awake: Vec<u32>,
+    /// Whether any instance has ever had a cull distance.
+    pub culls: bool,
+}
+
+impl Instances {
+    pub fn get(&self, slot: u32) -> Option<&Instance> {
+        self.slots.get(slot as usize)?.as_ref()
+    }
+
+    pub fn get_mut(&mut self, slot: u32) -> Option<&mut Instance> {
+        self.slots.get_mut(slot as usize)?.as_mut()
+    }
+
+    pub fn slot_of(&self, entity: Entity) -> Option<u32> {
+        self.slot_of.get(&entity).copied()
+    }
+
+    pub fn entity_count(&self) -> usize {
+        self.slot_of.len()
+    }
+
+    /// Adds `entity` to an instance of its family that lacks its primitive, or to a new one.
+    pub fn join(
+        &mut self,
+        entity: Entity,
+        primitive: usize,
+        (asset, chain): (AssetId<LodChain>, &LodChain),
+        family: Family,
+    ) -> u32 {
+        let fitting = (family, primitive, 0)..=(family, primitive, u32::MAX);
+        let vacant = self.vacancies.range(fitting).next().map(|found| found.2);
+        let slot = vacant.unwrap_or_else(|| self.create(asset, chain, family, primitive));
+        self.vacancies.remove(&(family, primitive, slot));
+        if let Some(instance) = self.get_mut(slot) {
+            instance.members.push(Member {
+                entity,
+                primitive,
+                placement: Placement::default(),
+            });
+        }
+        self.slot_of.insert(entity, slot);
+        self.regrouped.push(slot);
+        self.wake(slot);
+        slot
+    }
+
+    fn create(
+        &mut self,
+        asset: AssetId<LodChain>,
+        chain: &LodChain,
+        family: Family,
+        taken: usize,
+    ) -> u32 {
+        let slot = self.free.pop().unwrap_or_else(|| {
+            self.slots.push(None);
+            self.probes.push(Probe::IDLE);
+            self.slots.len() as u32 - 1
+        });
+        let instance = Instance {
+            asset,
+            chain: chain.clone(),
+            members: Vec::with_capacity(1),
+            control: LodControl::default(),
+            transition: Transition::default(),
+            family,
+            awake: false,
+        };
+        let others = (0..instance.primitives()).filter(|&other| other != taken);
+        self.vacancies.extend(others.map(|i| (family, i, slot)));
+        self.probes[slot as usize] = Probe::IDLE.ruled_by(&instance.control);
+        self.slots[slot as usize] = Some(instance);
+        slot
+    }
+
+    /// Takes `entity` out of its instance, which ends with its last member.
+    pub fn leave(&mut self, entity: Entity) {
+        let Some(slot) = self.slot_of.remove(&entity) else {
+            return;
+        };
+        let Some(instance) = &mut self.slots[slot as usize] else {
+            return;
+        };
+        let family = instance.family;
+        let leaving = instance.members.extract_if(.., |m| m.entity == entity);
+        self.vacancies
+            .extend(leaving.map(|member| (family, member.primitive, slot)));
+        if !instance.members.is_empty() {
+            self.regrouped.push(slot);
+            return;
+        }
+        for primitive in 0..instance.primitives() {
+            self.vacancies.remove(&(family, primitive, slot));
+        }
+        self.slots[slot as usize] = None;
+        self.probes[slot as usize] = Probe::IDLE;
+        self.free.push(slot);
+        if self.slot_of.is_empty() {
+            *self = Self::default();
+        }
+    }
+
+    pub fn set_control(&mut self, slot: u32, control: LodControl) {
+        let Some(instance) = &mut self.slots[slot as usize] else {
+            return;
+        };
+        if instance.control != control {
+            let probe = &mut self.probes[slot as usize];
+            *probe = probe.ruled_by(&control);
+            self.culls |= control.cull_distance.is_some();
+            instance.control = control;
+            self.regrouped.push(slot);
+            self.wake(slot);
+        }
+    }
+
+    /// Has the instance's entities brought up to date in this frame.
+    pub fn wake(&mut self, slot: u32) {
+        if let Some(instance) = self.get_mut(slot)
+            && !std::mem::replace(&mut instance.awake, true)
+        {
+            self.awake.push(slot);
+        }
+    }
+
+    /// Runs `update` on each instance that is awake. It stays awake if that returns true.
+    pub fn update_awake(&mut self, mut update: impl FnMut(&mut Instance, &Probe) -> bool) {
+        // A slot that has been freed and taken again is listed twice.
+        self.awake.sort_unstable();
+        self.awake.dedup();
+        self.awake.retain(|&slot| {
+            self.slots[slot as usize].as_mut().is_some_and(|instance| {
+                instance.awake = update(instance, &self.probes[slot as usize]);
+                instance.awake
+            })
+        });
+    }
+
+    pub fn awake_count(&self) -> usize {
+        self.awake.len()
+    }
+}

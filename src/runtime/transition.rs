@@ -1,0 +1,194 @@
+//! The way from one level to another, and the meshes shown on it.
+
+use std::ops::Range;
+
+use bevy::prelude::*;
+
+use super::{
+    LodConfig, LodState,
+    cache::{InBetweens, Supply},
+    instances::{Instance, Instances},
+};
+
+/// How long a transition waits for its in-betweens before it does without them, in seconds.
+const PATIENCE: f32 = 0.5;
+
+/// Where an instance is among its levels.
+#[derive(Debug, Default)]
+pub(super) struct Transition {
+    target: usize,
+    /// A level, and the share of the way to the next coarser one.
+    position: f32,
+    /// Levels to cover in one morph time, so that a long way takes no longer than a short one.
+    pace: f32,
+    waited: f32,
+    /// Whether any level has been shown yet.
+    started: bool,
+}
+
+impl Transition {
+    pub fn target(&self) -> usize {
+        self.target
+    }
+
+    pub fn is_new(&self) -> bool {
+        !self.started
+    }
+
+    pub fn head_for(&mut self, level: usize) {
+        self.target = level;
+        self.pace = self.remaining().abs().max(1.0);
+    }
+
+    pub fn jump_to(&mut self, level: usize) {
+        self.target = level;
+        self.position = level as f32;
+        self.waited = 0.0;
+    }
+
+    fn remaining(&self) -> f32 {
+        self.target as f32 - self.position
+    }
+
+    /// The finer level of each pair that is still to be crossed.
+    fn spans(&self) -> Range<usize> {
+        let (fine, coarse) = (self.position.floor(), self.position.ceil());
+        (fine as usize).min(self.target)..(coarse as usize).max(self.target)
+    }
+
+    fn travel(&mut self, morph_times: f32) {
+        let stride = self.pace * morph_times;
+        // The margin keeps rounding from adding a frame.
+        if stride + 1e-3 >= self.remaining().abs() {
+            self.jump_to(self.target);
+        } else {
+            self.position += stride.copysign(self.remaining());
+        }
+    }
+}
+
+type Shown<'a> = (
+    &'a mut Mesh3d,
+    &'a mut LodState,
+    Option<&'a mut Visibility>,
+    Option<&'a ViewVisibility>,
+);
+
+/// Moves every instance that is under way, and updates its entities.
+pub(super) fn advance(
+    mut instances: ResMut<Instances>,
+    mut cache: ResMut<InBetweens>,
+    mut meshes: ResMut<Assets<Mesh>>,
+    mut entities: Query<Shown>,
+    config: Res<LodConfig>,
+    // Real time, so that a camera in a paused game does not leave meshes half way.
+    time: Res<Time<Real>>,
+) {
+    cache.begin_frame(&config, time.elapsed());
+    instances.update_awake(|instance, probe| {
+        let seen = |entity| {
+            let parts = entities.get(entity);
+            parts.is_ok_and(|(.., visibility)| visibility.is_none_or(|v| v.get()))
+        };
+        let morphs = instance.transition.remaining() != 0.0
+            && instance.transition.started
+            && instance.control.morph != Some(false)
+            && config.morph_seconds > 0.0
+            && !probe.culled
+            && instance.entities().any(seen);
+        if morphs {
+            step(instance, &mut cache, &config, time.delta_secs());
+        } else {
+            instance.transition.jump_to(instance.transition.target);
+        }
+        instance.transition.started = true;
+
+        let frame = frame(instance, &mut cache, &mut meshes);
+        show(instance, frame, probe.culled, &mut entities);
+        instance.transition.remaining() != 0.0
+    });
+}
+
+/// Lets `seconds` pass, unless the in-betweens are worth waiting for.
+fn step(instance: &mut Instance, cache: &mut InBetweens, config: &LodConfig, seconds: f32) {
+    let transition = &mut instance.transition;
+    let (mut ready, mut building) = (false, false);
+    for level in transition.spans() {
+        let supply = cache.request(&instance.chain, level, config);
+        ready |= supply == Supply::Ready;
+        building |= supply == Supply::Building;
+    }
+    if building && transition.waited < PATIENCE {
+        transition.waited += seconds;
+    } else if ready {
+        transition.travel(seconds / config.morph_seconds);
+    } else {
+        transition.jump_to(transition.target);
+    }
+}
+
+/// A level or an in-between.
+#[derive(Clone, Copy)]
+struct Frame<'a> {
+    level: usize,
+    morph: f32,
+    meshes: &'a [Handle<Mesh>],
+}
+
+/// What lies nearest to the instance's position. `None` if this frame's bytes are used up.
+fn frame<'a>(
+    instance: &'a Instance,
+    cache: &'a mut InBetweens,
+    meshes: &mut ResMut<Assets<Mesh>>,
+) -> Option<Frame<'a>> {
+    let (chain, position) = (&instance.chain, instance.transition.position);
+    let (level, share) = (position as usize, position.fract());
+    let steps = match share {
+        0.0 => 1,
+        _ => cache.steps(chain, level),
+    };
+    let step = (share * steps as f32).round() as usize;
+    if step.is_multiple_of(steps) {
+        let level = level + step / steps;
+        return Some(Frame {
+            level,
+            morph: 0.0,
+            meshes: &chain.levels()[level].meshes,
+        });
+    }
+    Some(Frame {
+        level,
+        morph: step as f32 / steps as f32,
+        meshes: cache.publish(chain, level, step, meshes)?,
+    })
+}
+
+/// Marks only what differs as changed.
+fn show(instance: &Instance, frame: Option<Frame>, culled: bool, entities: &mut Query<Shown>) {
+    let target = instance.transition.target;
+    for member in &instance.members {
+        let Ok((mut mesh, mut state, visibility, _)) = entities.get_mut(member.entity) else {
+            continue;
+        };
+        if let Some(mut visibility) = visibility.filter(|_| state.culled && !culled) {
+            // This has Bevy work out the inherited visibility again, for the children too.
+            visibility.set_changed();
+        }
+        if (state.target, state.culled) != (target, culled) {
+            (state.target, state.culled) = (target, culled);
+        }
+        let Some(frame) = frame.filter(|_| mesh.id() == state.shown) else {
+            continue;
+        };
+        let handle = &frame.meshes[member.primitive];
+        if mesh.0 != *handle {
+            mesh.0 = handle.clone();
+        }
+        if (state.shown, state.level) != (handle.id(), frame.level) {
+            state.shown = handle.id();
+            state.level = frame.level;
+            state.morph = frame.morph;
+            state.triangles = instance.chain.levels()[frame.level].triangles[member.primitive];
+        }
+    }
+}
