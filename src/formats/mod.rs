@@ -1,1 +1,35 @@
-//! Reading and writing glTF, OBJ, PLY and STL.
+//! Reading and writing of glTF, GLB, OBJ, PLY and STL, and of the chains stored in a GLB.
+//!
+//! Every format becomes a [`Model`]: a glTF document whose triangles are decoded.
+//!
+//! ```no_run
+//! use bevy_geomorph::{chain::LodSettings, formats::Model};
+//!
+//! let mut model = Model::open("rock.obj")?;
+//! model.build_chains(&LodSettings::default(), &|_| {})?;
+//! model.save("rock.glb")?;
+//! # Ok::<(), bevy_geomorph::formats::FileError>(())
+//! ```
+
+mod atomic;
+mod build;
+mod error;
+mod file;
+mod format;
+mod gltf;
+mod model;
+mod plain;
+mod save;
+mod scene;
+mod settings;
+mod sidecar;
+pub mod stream;
+mod text;
+
+pub use error::{FileError, plain_text};
+pub use file::ModelFile;
+pub use format::{Format, MAX_TRIANGLES};
+pub use gltf::chain::{CHAIN_EXTENSION, CHAIN_VERSION, ChainError, StoredChain, read_chain};
+pub use model::{Model, ModelMesh};
+pub use scene::Instance;
+pub use settings::read_settings;

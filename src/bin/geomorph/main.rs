@@ -1,0 +1,3 @@
+//! The `geomorph` command-line tool.
+
+fn main() {}

@@ -1,0 +1,95 @@
+//! Chains for all meshes of a model.
+
+use std::sync::{Mutex, PoisonError};
+
+use rayon::prelude::*;
+
+use super::{FileError, Model, model::Geometry};
+use crate::{
+    chain::{Chain, ChainSettings, LodSettings},
+    mesh::triangle_count,
+};
+
+impl Model {
+    /// Builds a chain for every mesh that has triangles and is not skipped, in place of any that it
+    /// had. Meshes are built in parallel, and the result does not depend on the thread count.
+    ///
+    /// `progress` is called with the share done, rising from 0 to 1.
+    pub fn build_chains(
+        &mut self,
+        settings: &LodSettings,
+        progress: &(dyn Fn(f32) + Sync),
+    ) -> Result<(), FileError> {
+        let invalid = |error| FileError::new(&self.name, error);
+        settings.validate().map_err(invalid)?;
+        let each = self.meshes.iter().map(|m| settings.for_mesh(m.name()));
+        self.build_each(&each.collect::<Vec<_>>(), progress)
+    }
+
+    /// As [`build_chains`](Self::build_chains), with settings for each of [`meshes`](Self::meshes).
+    /// A mesh with none gets no chain.
+    pub fn build_each(
+        &mut self,
+        settings: &[Option<ChainSettings>],
+        progress: &(dyn Fn(f32) + Sync),
+    ) -> Result<(), FileError> {
+        // Building consumes the source, so everything that can be refused is refused first.
+        let invalid = |error| FileError::new(&self.name, error);
+        let mut given = settings.iter().flatten();
+        given.try_for_each(|own| own.validate().map_err(invalid))?;
+
+        let settings_of = |mesh: usize| settings.get(mesh)?.as_ref();
+        let sizes: Vec<_> = (self.meshes.iter().enumerate())
+            .map(|(index, mesh)| {
+                settings_of(index).map_or(0, |_| triangle_count(mesh.primitives()))
+            })
+            .collect();
+        let tally = Tally::new(&sizes, progress);
+        let meshes = self.meshes.par_iter_mut().with_max_len(1).enumerate();
+        let results: Vec<_> = meshes
+            .map(|(index, mesh)| {
+                let source = mesh.take_primitives();
+                mesh.geometry = match settings_of(index).filter(|_| !source.is_empty()) {
+                    Some(settings) => {
+                        let progress = |share| tally.report(index, share);
+                        let chain = Chain::build_with_progress(source, settings, &progress);
+                        Geometry::Chain(chain.map_err(|error| format!("mesh {index}: {error}"))?)
+                    }
+                    None => Geometry::Source(source),
+                };
+                Ok(())
+            })
+            .collect();
+        progress(1.0);
+        let first_failure: Result<(), String> = results.into_iter().collect();
+        first_failure.map_err(|cause| FileError::new(&self.name, cause))
+    }
+}
+
+/// Adds up the progress of meshes, each weighed by its triangles.
+struct Tally<'a> {
+    weights: Vec<f64>,
+    /// The share done of each mesh, and of all.
+    done: Mutex<(Vec<f32>, f64)>,
+    progress: &'a (dyn Fn(f32) + Sync),
+}
+
+impl<'a> Tally<'a> {
+    fn new(sizes: &[usize], progress: &'a (dyn Fn(f32) + Sync)) -> Self {
+        let total = sizes.iter().sum::<usize>().max(1) as f64;
+        Self {
+            weights: sizes.iter().map(|&size| size as f64 / total).collect(),
+            done: Mutex::new((vec![0.0; sizes.len()], 0.0)),
+            progress,
+        }
+    }
+
+    fn report(&self, mesh: usize, share: f32) {
+        let (each, all) = &mut *self.done.lock().unwrap_or_else(PoisonError::into_inner);
+        if share > each[mesh] {
+            *all += f64::from(share - each[mesh]) * self.weights[mesh];
+            each[mesh] = share;
+            (self.progress)(all.min(1.0) as f32);
+        }
+    }
+}

@@ -1,0 +1,36 @@
+//! glTF 2.0, handled as plain JSON so that whatever is not understood survives.
+
+mod accessor;
+mod attribute;
+pub(super) mod chain;
+mod container;
+mod decode;
+mod document;
+#[cfg(feature = "decompress")]
+mod draco;
+mod encode;
+pub(super) mod images;
+pub(super) mod json;
+mod load;
+#[cfg(feature = "decompress")]
+mod meshopt;
+mod nodes;
+mod pack;
+mod unpack;
+mod uri;
+
+pub(super) use container::Container;
+pub(super) use document::Document;
+pub(super) use nodes::instances;
+pub(super) use pack::Packed;
+
+/// The values of a primitive's `mode`.
+pub(super) mod mode {
+    pub const POINTS: usize = 0;
+    pub const LINES: usize = 1;
+    pub const LINE_LOOP: usize = 2;
+    pub const LINE_STRIP: usize = 3;
+    pub const TRIANGLES: usize = 4;
+    pub const TRIANGLE_STRIP: usize = 5;
+    pub const TRIANGLE_FAN: usize = 6;
+}
