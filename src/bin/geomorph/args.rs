@@ -1,0 +1,171 @@
+//! The command line.
+
+use std::path::PathBuf;
+
+use bevy_geomorph::{
+    chain::Method, contract::PairThreshold, formats::Format, mesh::Length, metro::DEFAULT_SAMPLES,
+};
+use clap::{
+    Args, Parser, Subcommand,
+    builder::{PathBufValueParser, PossibleValuesParser, RangedU64ValueParser, TypedValueParser},
+};
+
+/// Builds, simplifies and measures levels of detail of glTF, GLB, OBJ, PLY and STL models.
+///
+/// Formats follow the file extension. Lengths are in the units of the model's scene, or with a %
+/// suffix in percent of its bounding-box diagonal.
+#[derive(Parser)]
+#[command(name = "geomorph", version)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+    /// Print one JSON object on standard output, and nothing else there
+    #[arg(long, global = true, display_order = 100)]
+    pub json: bool,
+    /// How many threads to use; the result is the same [default: one for each core]
+    #[arg(long, global = true, value_name = "N", display_order = 100)]
+    #[arg(value_parser = clap::value_parser!(u16).range(1..=1024))]
+    pub threads: Option<u16>,
+}
+
+impl Cli {
+    /// Ends the process with status 2 on wrong usage.
+    pub fn read() -> Self {
+        Self::parse()
+    }
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Add a chain of levels to every mesh, in a GLB that a game loads with no asset processor
+    Build(Build),
+    /// Reduce a model to one level of detail
+    Simplify(Simplify),
+    /// Write one level, or an in-between of two, of a built GLB
+    Extract(Extract),
+    /// Measure the distance between the surfaces of two models
+    Compare(Compare),
+    /// List the meshes of a model and their levels
+    Info(Info),
+}
+
+#[derive(Args)]
+pub struct Build {
+    /// The model
+    #[arg(value_name = "IN")]
+    pub input: PathBuf,
+    /// The file to write
+    #[arg(short, long, value_name = "OUT.glb", value_parser = output(&[Format::Glb, Format::Gltf]))]
+    pub output: PathBuf,
+    #[command(flatten)]
+    pub tuning: Tuning,
+}
+
+#[derive(Args)]
+pub struct Simplify {
+    /// The model
+    #[arg(value_name = "IN")]
+    pub input: PathBuf,
+    /// The file to write, in any of the formats
+    #[arg(short, long, value_name = "OUT", value_parser = output(Format::ALL))]
+    pub output: PathBuf,
+    #[command(flatten)]
+    pub target: Target,
+    #[command(flatten)]
+    pub tuning: Tuning,
+}
+
+#[derive(Args)]
+#[group(required = true, multiple = false)]
+pub struct Target {
+    /// Keep at most this many triangles in all
+    #[arg(long, value_name = "N", value_parser = count())]
+    pub triangles: Option<usize>,
+    /// Keep this share of the triangles, above 0 and at most 1
+    #[arg(long, value_name = "R", value_parser = ratio, allow_negative_numbers = true)]
+    pub ratio: Option<f64>,
+    /// Stay within this distance of the source, such as 0.01 or 0.5%
+    #[arg(long, value_name = "E", allow_negative_numbers = true)]
+    pub error: Option<Length>,
+}
+
+/// How meshes are simplified.
+#[derive(Args)]
+pub struct Tuning {
+    /// Settings in RON, as in an asset's .meta file; flags take precedence
+    #[arg(long, value_name = "FILE.ron")]
+    pub config: Option<PathBuf>,
+    /// The algorithm [default: hybrid]
+    #[arg(long, value_parser = method(), ignore_case = true)]
+    pub method: Option<Method>,
+    /// How close separate parts must be to merge; 0 contracts edges only [default: auto]
+    #[arg(long, value_name = "auto|T", allow_negative_numbers = true)]
+    pub pair_threshold: Option<PairThreshold>,
+    /// Keep open borders exactly as they are
+    #[arg(long)]
+    pub lock_border: bool,
+}
+
+#[derive(Args)]
+pub struct Extract {
+    /// A GLB from `geomorph build` or from the asset processor
+    #[arg(value_name = "IN")]
+    pub input: PathBuf,
+    /// The file to write, in any of the formats
+    #[arg(short, long, value_name = "OUT", value_parser = output(Format::ALL))]
+    pub output: PathBuf,
+    /// The level; 0 is the source, and a mesh with fewer levels gives its last
+    #[arg(long, value_name = "K")]
+    pub level: usize,
+    /// How far towards the next level, from 0 (level K) to 1 (level K+1)
+    #[arg(long, value_name = "T", value_parser = share, allow_negative_numbers = true)]
+    pub morph: Option<f32>,
+}
+
+#[derive(Args)]
+pub struct Compare {
+    /// One model; percentages refer to its size
+    pub a: PathBuf,
+    /// The other model
+    pub b: PathBuf,
+    /// How many points of each surface to measure from
+    #[arg(long, value_name = "N", default_value_t = DEFAULT_SAMPLES)]
+    #[arg(value_parser = count().range(1..=100_000_000))]
+    pub samples: usize,
+}
+
+#[derive(Args)]
+pub struct Info {
+    /// The model
+    #[arg(value_name = "IN")]
+    pub input: PathBuf,
+}
+
+fn output(formats: &'static [Format]) -> impl TypedValueParser<Value = PathBuf> {
+    PathBufValueParser::new().try_map(move |path| match Format::from_path(&path) {
+        Some(format) if formats.contains(&format) => Ok(path),
+        _ => {
+            let names: Vec<_> = formats.iter().map(|format| format.extension()).collect();
+            Err(format!("the name must end in .{}", names.join(" or .")))
+        }
+    })
+}
+
+fn method() -> impl TypedValueParser<Value = Method> {
+    let names = Method::ALL.iter().map(|method| method.name());
+    PossibleValuesParser::new(names).try_map(|name| name.parse::<Method>())
+}
+
+fn count() -> RangedU64ValueParser<usize> {
+    RangedU64ValueParser::new().range(1..)
+}
+
+fn ratio(text: &str) -> Result<f64, &'static str> {
+    let ratio = text.parse().ok().filter(|&r| r > 0.0 && r <= 1.0);
+    ratio.ok_or("write a number above 0 and at most 1")
+}
+
+fn share(text: &str) -> Result<f32, &'static str> {
+    let share = text.parse().ok().filter(|t| (0.0..=1.0).contains(t));
+    share.ok_or("write a number from 0 to 1")
+}

@@ -1,0 +1,181 @@
+//! The levels of a model's meshes, as tables and as JSON.
+
+use std::{path::Path, time::Duration};
+
+use bevy_geomorph::{
+    chain::Level,
+    formats::{Model, ModelMesh},
+    mesh::{TriMesh, triangle_count},
+};
+use serde_json::{Value, json};
+
+use crate::{
+    console::{Outcome, counted, grouped, json_number, percent, rounded, warnings_of},
+    world::World,
+};
+
+pub struct Report {
+    meshes: Vec<MeshReport>,
+    diagonal: f32,
+    pub simplify_seconds: f64,
+    pub measure_seconds: f64,
+    pub warnings: Vec<String>,
+}
+
+struct MeshReport {
+    name: String,
+    stopped: String,
+    notes: Vec<String>,
+    levels: Vec<LevelReport>,
+}
+
+/// Errors are in the scene's units.
+struct LevelReport {
+    triangles: usize,
+    vertices: usize,
+    error: f32,
+    visible_error: f32,
+}
+
+impl Report {
+    pub fn new(model: &Model, path: &Path, world: &World) -> Self {
+        let meshes = model.meshes().iter().zip(&world.scales);
+        Self {
+            meshes: meshes
+                .map(|(mesh, &scale)| MeshReport::new(mesh, scale))
+                .collect(),
+            diagonal: world.diagonal,
+            simplify_seconds: 0.0,
+            measure_seconds: 0.0,
+            warnings: warnings_of(model, path),
+        }
+    }
+
+    /// Meshes are built side by side, so the time on the clock is split as their own times are.
+    pub fn split_time(&mut self, model: &Model, elapsed: Duration) {
+        let chains = || model.meshes().iter().filter_map(ModelMesh::chain);
+        let measuring: f64 = chains().map(|chain| chain.measure_seconds).sum();
+        let simplifying: f64 = chains().map(|chain| chain.simplify_seconds).sum();
+        let share = measuring / (measuring + simplifying).max(f64::MIN_POSITIVE);
+        self.measure_seconds = elapsed.as_secs_f64() * share.abs();
+        self.simplify_seconds = elapsed.as_secs_f64() - self.measure_seconds;
+    }
+
+    /// Ends the tables with `summary`.
+    pub fn into_outcome(self, summary: String) -> Outcome {
+        let mut text = Vec::new();
+        for (index, mesh) in self.meshes.iter().enumerate() {
+            text.extend(mesh.table(index, self.diagonal));
+        }
+        text.push(summary);
+        let json = json!({
+            "simplify_seconds": self.simplify_seconds,
+            "measure_seconds": self.measure_seconds,
+            "diagonal": json_number(self.diagonal),
+            "meshes": self.meshes.iter().map(MeshReport::to_json).collect::<Value>(),
+        });
+        let warnings = self.warnings;
+        Outcome {
+            text,
+            json,
+            warnings,
+        }
+    }
+
+    /// Such as `2 meshes, 1,200 triangles`.
+    pub fn contents(&self) -> String {
+        let triangles = self.meshes.iter().map(|m| m.levels[0].triangles).sum();
+        let meshes = counted(self.meshes.len(), "mesh", "meshes");
+        match triangles {
+            0 => format!("{meshes}, no triangles"),
+            _ => format!("{meshes}, {}", counted(triangles, "triangle", "triangles")),
+        }
+    }
+
+    pub fn times(&self) -> String {
+        let (simplify, measure) = (self.simplify_seconds, self.measure_seconds);
+        format!("simplified in {simplify:.3} s, measured in {measure:.3} s")
+    }
+}
+
+impl MeshReport {
+    fn new(mesh: &ModelMesh, scale: f32) -> Self {
+        let describe = |primitives: &[TriMesh], error: f32, visible_error: f32| LevelReport {
+            triangles: triangle_count(primitives),
+            vertices: primitives.iter().map(|p| p.positions.len()).sum(),
+            error: error * scale,
+            visible_error: visible_error * scale,
+        };
+        let name = mesh.name().to_owned();
+        let Some(chain) = mesh.chain() else {
+            let has = if mesh.primitives().is_empty() {
+                "no triangles"
+            } else {
+                "no chain"
+            };
+            let levels = vec![describe(mesh.primitives(), 0.0, 0.0)];
+            return Self {
+                name,
+                stopped: format!("has {has}"),
+                notes: Vec::new(),
+                levels,
+            };
+        };
+        let level = |level: &Level| describe(&level.primitives, level.error, level.visible_error);
+        Self {
+            name,
+            stopped: chain.stop.to_string(),
+            notes: chain.notes.clone(),
+            levels: chain.levels.iter().map(level).collect(),
+        }
+    }
+
+    fn table(&self, index: usize, diagonal: f32) -> Vec<String> {
+        let row = |[level, triangles, kept, vertices, error, relative]: [&str; 6]| {
+            format!(
+                "{level:>7} {triangles:>11} {kept:>8} {vertices:>11} {error:>11} {relative:>11}"
+            )
+        };
+        let mut lines = vec![
+            match &*self.name {
+                "" => format!("mesh {index}: {}", self.stopped),
+                name => format!("mesh {index} \"{name}\": {}", self.stopped),
+            },
+            row([
+                "level",
+                "triangles",
+                "kept",
+                "vertices",
+                "error",
+                "of diagonal",
+            ]),
+        ];
+        for (number, level) in self.levels.iter().enumerate() {
+            let kept = level.triangles.max(1) as f64 / self.levels[0].triangles.max(1) as f64;
+            lines.push(row([
+                &number.to_string(),
+                &grouped(level.triangles),
+                &format!("{:.2}%", 100.0 * kept),
+                &grouped(level.vertices),
+                &rounded(level.error),
+                &percent(level.error, diagonal),
+            ]));
+        }
+        lines.extend(self.notes.iter().map(|note| format!("  {note}")));
+        lines.push(String::new());
+        lines
+    }
+
+    fn to_json(&self) -> Value {
+        let level = |level: &LevelReport| {
+            json!({
+                "triangles": level.triangles,
+                "vertices": level.vertices,
+                "error": json_number(level.error),
+                "visible_error": json_number(level.visible_error),
+            })
+        };
+        let levels: Value = self.levels.iter().map(level).collect();
+        json!({"name": self.name, "stopped": self.stopped, "notes": self.notes, "levels": levels})
+    }
+}

@@ -1,0 +1,69 @@
+//! The settings of each mesh, from the settings file and the flags.
+
+use std::{fs::File, io::Read, path::Path};
+
+use bevy_geomorph::{
+    chain::{ChainSettings, LodSettings},
+    contract::PairThreshold,
+    formats::{FileError, Model, ModelMesh, read_settings},
+    mesh::Length,
+};
+
+use crate::{args::Tuning, world::World};
+
+/// The settings file, with the flags that take precedence over it.
+pub struct Settings<'a> {
+    file: LodSettings,
+    flags: &'a Tuning,
+}
+
+impl<'a> Settings<'a> {
+    pub fn read(flags: &'a Tuning) -> Result<Self, FileError> {
+        let file = flags.config.as_deref().map(read_config).transpose()?;
+        let file = file.unwrap_or_default();
+        Ok(Self { file, flags })
+    }
+
+    /// The settings of each mesh, or `None` for one that is left alone.
+    pub fn for_meshes(&self, model: &Model, world: &World) -> Vec<Option<ChainSettings>> {
+        let settle = |(index, mesh): (usize, &ModelMesh)| {
+            let mut settings = self.file.for_mesh(mesh.name())?;
+            self.apply_flags(&mut settings, |length| world.in_mesh(length, index));
+            Some(settings).filter(|_| !mesh.primitives().is_empty())
+        };
+        model.meshes().iter().enumerate().map(settle).collect()
+    }
+
+    fn apply_flags(&self, settings: &mut ChainSettings, in_mesh: impl Fn(Length) -> Length) {
+        settings.method = self.flags.method.unwrap_or(settings.method);
+        settings.lock_border |= self.flags.lock_border;
+        settings.pair_threshold = match self.flags.pair_threshold {
+            Some(PairThreshold::Within(length)) => PairThreshold::Within(in_mesh(length)),
+            other => other.unwrap_or(settings.pair_threshold),
+        };
+    }
+
+    /// One for each name in the settings file that no mesh has.
+    pub fn warnings(&self, model: &Model) -> Vec<String> {
+        let path = self
+            .flags
+            .config
+            .as_deref()
+            .unwrap_or(Path::new(""))
+            .display();
+        let names = self.file.meshes.keys();
+        let unknown = names.filter(|name| model.meshes().iter().all(|m| m.name() != *name));
+        unknown
+            .map(|name| format!("{path}: no mesh is called \"{name}\""))
+            .collect()
+    }
+}
+
+fn read_config(path: &Path) -> Result<LodSettings, FileError> {
+    // The limit ends a read from a device, and still allows a pipe.
+    let mut bytes = Vec::new();
+    File::open(path)
+        .and_then(|file| file.take(64 << 20).read_to_end(&mut bytes))
+        .map_err(|error| FileError::new(path, format_args!("cannot read: {error}")))?;
+    read_settings(path, &bytes)
+}
