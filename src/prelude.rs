@@ -1,1 +1,16 @@
-//! What a game usually needs.
+//! What most programs need: `use bevy_geomorph::prelude::*`.
+
+#[cfg(feature = "plugin")]
+pub use crate::{
+    LodPlugin,
+    pipeline::{GenerateLods, LodChain, MeshLod},
+    runtime::{
+        LodCamera, LodChanged, LodConfig, LodControl, LodDiagnosticsPlugin, LodState, LodStats,
+        LodSystems,
+    },
+};
+pub use crate::{
+    chain::{Chain, ChainSettings, Levels, LodSettings, Method},
+    contract::PairThreshold,
+    mesh::{Length, TriMesh},
+};

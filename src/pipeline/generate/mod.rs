@@ -1,0 +1,76 @@
+//! Chains that are built while the game runs.
+
+mod assign;
+mod build;
+mod job;
+mod jobs;
+
+use bevy::prelude::*;
+
+use crate::chain::LodSettings;
+
+/// Builds levels of detail in the background, for this entity's mesh and all meshes below it.
+///
+/// ```
+/// # use bevy::prelude::*;
+/// # use bevy_geomorph::prelude::*;
+/// fn spawn(mut commands: Commands, assets: Res<AssetServer>, mut meshes: ResMut<Assets<Mesh>>) {
+///     commands.spawn((Mesh3d(meshes.add(Sphere::new(1.0))), GenerateLods::default()));
+///     commands.spawn((WorldAssetRoot(assets.load("ship.glb#Scene0")), GenerateLods::default()));
+/// }
+/// ```
+///
+/// Each mesh is drawn as it is until its entity gets a [`MeshLod`](super::MeshLod). Entities with
+/// the same mesh and settings share one chain, which is rebuilt if the mesh or the settings change.
+/// The primitives of one glTF mesh are simplified together. An entity that has a `MeshLod` from
+/// elsewhere keeps it, and removing this component puts the source meshes back.
+///
+/// A mesh without `RenderAssetUsages::MAIN_WORLD` can be read only until its first frame ends.
+#[derive(Component, Clone, Debug, Default, PartialEq, Reflect)]
+#[reflect(Component, Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct GenerateLods {
+    /// A layer on top of the plugin's settings. A name in [`meshes`](LodSettings::meshes) matches
+    /// an entity's glTF mesh name or its [`Name`]. Where several ancestors have this component,
+    /// the nearest one counts.
+    pub settings: LodSettings,
+}
+
+impl GenerateLods {
+    /// Builds levels with these settings.
+    pub fn new(settings: impl Into<LodSettings>) -> Self {
+        let settings = settings.into();
+        Self { settings }
+    }
+
+    /// Gives the mesh of this name settings of its own.
+    #[must_use]
+    pub fn with_mesh(mut self, name: impl Into<String>, settings: impl Into<LodSettings>) -> Self {
+        self.settings.meshes.insert(name.into(), settings.into());
+        self
+    }
+
+    /// Leaves the mesh of this name alone.
+    #[must_use]
+    pub fn without_mesh(mut self, name: impl Into<String>) -> Self {
+        self.settings.meshes.entry(name.into()).or_default().skip = Some(true);
+        self
+    }
+}
+
+/// A component that replaces the mesh of its entity, and remembers the game's.
+pub(crate) trait MeshSwapper: Component {
+    /// The mesh that the game has given to the entity that shows `shown`.
+    fn own_mesh<'a>(&'a self, shown: &'a Mesh3d) -> &'a Handle<Mesh>;
+}
+
+pub(super) fn install<S: MeshSwapper>(app: &mut App) {
+    let in_use = |wishes: Query<(), With<GenerateLods>>, jobs: Res<jobs::Jobs>| {
+        !wishes.is_empty() || !jobs.is_empty()
+    };
+    let systems = (jobs::follow_assets, assign::assign::<S>, jobs::advance);
+    // `Last` comes after the frame's asset events and before the renderer takes its meshes away.
+    app.register_type::<GenerateLods>()
+        .init_resource::<jobs::Jobs>()
+        .add_systems(Last, systems.chain().run_if(in_use));
+}

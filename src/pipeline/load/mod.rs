@@ -1,0 +1,144 @@
+//! Reads the chains of a GLB while Bevy's glTF loader loads the rest of it.
+
+mod conform;
+
+use bevy::{
+    asset::LoadContext,
+    gltf::{
+        GltfMesh,
+        extensions::{ErasedGltfExtensionHandler, GltfExtensionHandler, GltfExtensionHandlers},
+        gltf,
+    },
+    mesh::MeshVertexAttribute,
+    platform::collections::HashMap,
+    prelude::*,
+    tasks::block_on,
+};
+use serde_json::Value;
+
+use super::{LodChain, MeshLod, PreparedChain, background::catch_panic};
+use crate::formats::{CHAIN_EXTENSION, StoredChain, plain_text, read_chain};
+
+/// The custom vertex attributes that the game has registered, by their names less the underscore.
+type CustomAttributes = HashMap<Box<str>, MeshVertexAttribute>;
+
+pub(super) fn install(app: &mut App) {
+    let world = app.world_mut();
+    let handlers = world.get_resource_or_init::<GltfExtensionHandlers>();
+    block_on(handlers.0.write()).push(Box::new(ChainHandler::default()));
+}
+
+/// The state of loading one file.
+#[derive(Default)]
+struct ChainHandler {
+    /// The file's JSON, once a mesh with a chain needs it.
+    document: Option<Value>,
+    custom_attributes: CustomAttributes,
+    /// The chain of the mesh being loaded, from its first primitive until its last one is there.
+    pending: Option<StoredChain>,
+    /// For a glTF mesh and primitive, the place of that primitive in the mesh's chain.
+    places: HashMap<(usize, usize), usize>,
+    has_warned: bool,
+}
+
+fn chain_label(mesh: usize) -> String {
+    format!("{}/Lods", GltfAssetLabel::Mesh(mesh))
+}
+
+impl GltfExtensionHandler for ChainHandler {
+    fn dyn_clone(&self) -> Box<dyn ErasedGltfExtensionHandler> {
+        Box::new(Self::default())
+    }
+
+    /// The only hook that sees the buffers.
+    async fn on_gltf_primitive(
+        &mut self,
+        context: &mut LoadContext<'_>,
+        file: &gltf::Gltf,
+        mesh: &gltf::Mesh<'_>,
+        primitive: &gltf::Primitive<'_>,
+        buffers: &[Vec<u8>],
+        custom_attributes: &CustomAttributes,
+        _on_skinned_nodes: bool,
+        _on_other_nodes: bool,
+        _replacement: &mut Option<Mesh>,
+    ) {
+        if primitive.index() > 0 || mesh.extension_value(CHAIN_EXTENSION).is_none() {
+            return;
+        }
+        let document = self.document.get_or_insert_with(|| {
+            self.custom_attributes.clone_from(custom_attributes);
+            serde_json::to_value(file.document.as_json()).unwrap_or_default()
+        });
+        match read_chain(document, mesh.index(), buffers) {
+            Ok(stored) => self.pending = stored.filter(|stored| stored.chain.levels.len() > 1),
+            Err(error) => self.warn(context, mesh, &error.to_string()),
+        }
+    }
+
+    fn on_gltf_mesh(&mut self, context: &mut LoadContext, mesh: &gltf::Mesh, _: Handle<GltfMesh>) {
+        let Some(stored) = self.pending.take() else {
+            return;
+        };
+        let primitives = stored.primitives.clone();
+        match self.make_asset(context, mesh.index(), stored) {
+            Ok(chain) => {
+                context.add_labeled_asset(chain_label(mesh.index()), chain);
+                let keys = primitives.into_iter().map(|i| (mesh.index(), i));
+                self.places.extend(keys.zip(0..));
+            }
+            Err(cause) => self.warn(context, mesh, &cause),
+        }
+    }
+
+    fn on_spawn_mesh_and_material(
+        &mut self,
+        context: &mut LoadContext,
+        primitive: &gltf::Primitive,
+        mesh: &gltf::Mesh,
+        _material: &gltf::Material,
+        entity: &mut EntityWorldMut,
+        _material_label: &str,
+    ) {
+        if let Some(&place) = self.places.get(&(mesh.index(), primitive.index())) {
+            let chain = context.get_label_handle(chain_label(mesh.index()));
+            entity.insert(MeshLod::new(chain, place));
+        }
+    }
+}
+
+impl ChainHandler {
+    /// Adds the meshes of every level, in the form that the loader has given to the source.
+    fn make_asset(
+        &self,
+        context: &mut LoadContext,
+        mesh: usize,
+        stored: StoredChain,
+    ) -> Result<LodChain, String> {
+        let label = |&primitive| GltfAssetLabel::Primitive { mesh, primitive }.to_string();
+        let labels: Vec<_> = stored.primitives.iter().map(label).collect();
+        let loaded = labels.iter().map(|label| context.get_labeled(label)?.get());
+        let loaded: Option<Vec<&Mesh>> = loaded.collect();
+        let loaded = loaded.ok_or("its chain names a primitive that it does not have")?;
+        let mut chain = stored.chain;
+        let layouts = conform::to_loaded(&mut chain, &loaded, &self.custom_attributes)?;
+        let prepared = catch_panic(|| PreparedChain::new(chain, layouts))?;
+
+        let sources = labels.iter().cloned();
+        let sources = sources.map(|label| context.get_label_handle(label));
+        Ok(
+            prepared.into_asset(sources.collect(), |level, place, mesh| {
+                context.add_labeled_asset(format!("{}/Lod{level}", labels[place]), mesh)
+            }),
+        )
+    }
+
+    /// Warns once a file, as what is wrong with one of its chains is often wrong with all.
+    fn warn(&mut self, context: &LoadContext, mesh: &gltf::Mesh, cause: &str) {
+        if !std::mem::replace(&mut self.has_warned, true) {
+            let (file, mesh) = (context.path(), mesh.index());
+            let cause = plain_text(cause);
+            warn!("{file}: mesh {mesh} loads without levels of detail: {cause}");
+        }
+    }
+}
