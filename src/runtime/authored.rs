@@ -2,6 +2,7 @@
 
 use bevy::{
     camera::primitives::MeshAabb,
+    mesh::{Indices, PrimitiveTopology},
     platform::collections::{HashMap, HashSet},
     prelude::*,
     tasks::{AsyncComputeTaskPool, Task, futures::check_ready},
@@ -16,7 +17,7 @@ use crate::{
 #[derive(Default)]
 pub(super) struct Measurements {
     /// The errors of each chain's levels, and the identity of the chain that they are for.
-    running: HashMap<AssetId<LodChain>, (usize, Task<Vec<f32>>)>,
+    running: HashMap<AssetId<LodChain>, (usize, Task<Vec<Option<f32>>>)>,
     /// Whether some chain waits for its meshes to load.
     waiting: bool,
 }
@@ -85,29 +86,28 @@ fn with_sizes(chain: &LodChain, meshes: &[&Mesh]) -> LodChain {
     let whole = Extent::of_boxes(boxes.collect()).whole;
     let levels = chain.levels().iter().zip(meshes);
     let levels = levels.map(|(level, mesh)| LodLevel {
-        triangles: vec![triangle_count(mesh)],
+        triangles: vec![triangle_count(mesh).unwrap_or(level.triangles[0])],
         ..level.clone()
     });
     LodChain::new(levels.collect(), Some(Extent::of_boxes(vec![whole])), None)
 }
 
-/// 0 if the mesh's data has moved to the render world.
-fn triangle_count(mesh: &Mesh) -> usize {
-    let corners = match mesh.try_indices_option() {
-        Ok(Some(indices)) => indices.len(),
-        Ok(None) => mesh.count_vertices(),
-        Err(_) => 0,
-    };
-    match mesh.primitive_topology() {
-        bevy::mesh::PrimitiveTopology::TriangleList => corners / 3,
-        bevy::mesh::PrimitiveTopology::TriangleStrip => corners.saturating_sub(2),
+/// `None` if the mesh's data has moved to the render world.
+fn triangle_count(mesh: &Mesh) -> Option<usize> {
+    let indices = mesh.try_indices_option().ok()?;
+    let corners = indices.map_or_else(|| mesh.count_vertices(), Indices::len);
+    Some(match mesh.primitive_topology() {
+        PrimitiveTopology::TriangleList => corners / 3,
+        PrimitiveTopology::TriangleStrip => corners.saturating_sub(2),
         _ => 0,
-    }
+    })
 }
 
-fn with_errors(chain: &LodChain, errors: &[f32]) -> LodChain {
+/// A level that could not be measured keeps the error that it had, which is infinite at first.
+fn with_errors(chain: &LodChain, errors: &[Option<f32>]) -> LodChain {
     let mut visible_error = 0.0;
-    let levels = chain.levels().iter().zip(errors).map(|(level, &error)| {
+    let levels = chain.levels().iter().zip(errors).map(|(level, error)| {
+        let error = error.unwrap_or(level.error);
         visible_error = error.max(visible_error);
         LodLevel {
             error,
@@ -118,14 +118,11 @@ fn with_errors(chain: &LodChain, errors: &[f32]) -> LodChain {
     LodChain::new(levels.collect(), chain.extent().cloned(), None)
 }
 
-/// Each mesh's largest distance to the first, or infinity if there is no telling.
-async fn errors(meshes: Vec<Mesh>) -> Vec<f32> {
+/// Each mesh's largest distance to the first, if both can be read.
+async fn errors(meshes: Vec<Mesh>) -> Vec<Option<f32>> {
     let read = |(level, mesh): (usize, &Mesh)| {
         let unreadable = |cause: &ReadMeshError| {
-            warn!(
-                "cannot measure level {level} of an artist's chain, so it needs \
-                 `LodControl::distances`: {cause}"
-            );
+            warn!("level {level} of an artist's chain cannot be measured: {cause}");
         };
         let (data, _) = MeshLayout::read(mesh).inspect_err(unreadable).ok()?;
         Some([data])
@@ -135,7 +132,6 @@ async fn errors(meshes: Vec<Mesh>) -> Vec<f32> {
         let (source, level) = (levels[0].as_ref()?, level.as_ref()?);
         Some(metro::compare(source, level, metro::DEFAULT_SAMPLES)?.max)
     };
-    let coarser = levels.iter().skip(1);
-    let errors = coarser.map(|level| error(level).unwrap_or(f32::INFINITY));
-    std::iter::once(0.0).chain(errors).collect()
+    let coarser = levels.iter().skip(1).map(error);
+    std::iter::once(Some(0.0)).chain(coarser).collect()
 }

@@ -15,7 +15,7 @@
 
 mod authored;
 mod bind;
-#[cfg(feature = "inspector")]
+#[cfg(feature = "pbr")]
 mod blend_shapes;
 mod budget;
 mod cache;

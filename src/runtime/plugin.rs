@@ -55,7 +55,7 @@ impl Plugin for LodRuntimePlugin {
         add_systems(app);
     }
 
-    #[cfg(feature = "inspector")]
+    #[cfg(feature = "pbr")]
     fn finish(&self, app: &mut App) {
         super::blend_shapes::keep_deltas_current(app);
     }

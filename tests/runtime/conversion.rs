@@ -78,7 +78,7 @@ fn custom_attributes_keep_their_format_and_every_bit() {
         (Values::Snorm16x4(vec![[-32767, -1, 3, 32767]; 3]), true),
         (Values::Uint32(vec![u32::MAX, 0x7fa0_0001, 1]), false),
         (Values::Sint32x3(vec![[-1, i32::MIN, 16_777_217]; 3]), false),
-        (Values::Float16x2(halves), false),
+        (Values::Float16x2(halves), true),
         (Values::Float32x3(vec![[0.1, -1e30, 3.0]; 3]), true),
         (Values::Float64(vec![0.5, -3.0, 1e9]), true),
         (Values::Unorm10_10_10_2(vec![0, 0x9234_5678, !0]), true),

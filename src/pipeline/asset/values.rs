@@ -2,6 +2,7 @@
 
 use bevy::mesh::{VertexAttributeValues, VertexFormat};
 use bytemuck::{Pod, cast_slice, pod_collect_to_vec};
+use half::f16;
 
 /// How one component of a vertex format stands for a number.
 trait Codec {
@@ -45,7 +46,7 @@ codec!(Uint16, Unorm16, u16);
 codec!(Sint16, Snorm16, i16);
 // A float cannot hold every 32-bit integer, but it can hold its bits.
 codec!(Bits32, u32, blends: false, f32::from_bits, f32::to_bits);
-codec!(Float16, u16, blends: false, f32::from, |x| x as u16);
+codec!(Float16, u16, blends: true, |x| f16::from_bits(x).to_f32(), |x| f16::from_f32(x).to_bits());
 codec!(Float32, f32, blends: true, |x| x, |x| x);
 codec!(Float64, f64, blends: true, |x| x as f32, f64::from);
 
