@@ -1,0 +1,15 @@
+//! The readers and writers, through the public API.
+
+mod chain;
+mod corpus;
+mod encodings;
+mod files;
+mod fixtures;
+mod gltf;
+mod mutation;
+mod obj;
+mod ply;
+mod settings;
+mod stl;
+#[path = "../support/mod.rs"]
+mod support;
