@@ -16,7 +16,9 @@ use crate::{fixtures::*, support::shapes};
 fn built() -> Model {
     let beside = shapes::moved(shapes::rock(6), |p| p + 3.0 * Vec3::X);
     let mut model = Model::from_primitives("a", vec![dressed_sheet(), beside]).unwrap();
-    model.build_chains(&LodSettings::default(), &|_| {}).unwrap();
+    model
+        .build_chains(&LodSettings::default(), &|_| {})
+        .unwrap();
     model
 }
 
@@ -24,17 +26,29 @@ fn built() -> Model {
 fn version_1_keeps_its_meaning() {
     let (json, binary) = split_glb(GOLDEN_CHAIN);
     let stored = read_chain(&json, 0, &[binary]).unwrap().unwrap();
-    assert_eq!((&stored.primitives[..], stored.chain.stop), (&[1][..], Stop::NoValidPair));
+    assert_eq!(
+        (&stored.primitives[..], stored.chain.stop),
+        (&[1][..], Stop::NoValidPair)
+    );
     let [fine, coarse] = &stored.chain.levels[..] else {
         panic!("{stored:?}");
     };
     assert_eq!(fine.primitives[0].triangles, [[0, 1, 2], [0, 2, 3]]);
     assert_eq!((coarse.error, coarse.visible_error), (0.75, 1.5));
     let triangle = &coarse.primitives[0];
-    assert_eq!(triangle.positions, [Vec3::ZERO, Vec3::X, Vec3::new(0.5, 1.25, 0.0)]);
-    assert_eq!(values(triangle, Semantic::TexCoord(0)), [0.0, 0.0, 1.0, 0.0, 0.2, 1.0]);
+    assert_eq!(
+        triangle.positions,
+        [Vec3::ZERO, Vec3::X, Vec3::new(0.5, 1.25, 0.0)]
+    );
+    assert_eq!(
+        values(triangle, Semantic::TexCoord(0)),
+        [0.0, 0.0, 1.0, 0.0, 0.2, 1.0]
+    );
     assert_eq!(fine.ancestors[0].corners, [[0, 1, 2], [3, 3, 3]]);
-    assert_eq!(fine.ancestors[0].ghosts.positions, [Vec3::new(0.0, 300.0, 0.0)]);
+    assert_eq!(
+        fine.ancestors[0].ghosts.positions,
+        [Vec3::new(0.0, 300.0, 0.0)]
+    );
 }
 
 #[test]
@@ -52,11 +66,17 @@ fn a_chain_reads_back_exactly() {
     assert!(json.get("extensionsRequired").is_none());
 
     let stored = read_chain(&json, 0, &[binary]).unwrap().unwrap().chain;
-    assert_eq!((stored.stop, stored.levels.len()), (chain.stop, chain.levels.len()));
+    assert_eq!(
+        (stored.stop, stored.levels.len()),
+        (chain.stop, chain.levels.len())
+    );
     for (index, (a, b)) in stored.levels.iter().zip(&chain.levels).enumerate() {
         assert_eq!((a.error, a.visible_error), (b.error, b.visible_error));
         assert!(a.primitives == b.primitives, "level {index}");
-        assert!(stored.geomorphs(index) == chain.geomorphs(index), "level {index}");
+        assert!(
+            stored.geomorphs(index) == chain.geomorphs(index),
+            "level {index}"
+        );
     }
 }
 
@@ -74,22 +94,35 @@ fn building_again_replaces_the_chains() {
     assert!(once.len() > plain.len());
     assert!(rebuild(&once, "()") == once);
     assert!(rebuild(&rebuild(&once, "(levels: Ratios([0.9]))"), "()") == once);
-    assert!(ModelFile::new("a.glb", once).unwrap().into_plain_glb().unwrap() == plain);
+    assert!(
+        ModelFile::new("a.glb", once)
+            .unwrap()
+            .into_plain_glb()
+            .unwrap()
+            == plain
+    );
 }
 
 #[test]
 fn progress_rises_to_1() {
     let shares = Mutex::new(Vec::new());
     let record = |share| shares.lock().unwrap().push(share);
-    built().build_chains(&LodSettings::default(), &record).unwrap();
+    built()
+        .build_chains(&LodSettings::default(), &record)
+        .unwrap();
     let shares = shares.into_inner().unwrap();
-    assert!(shares.is_sorted() && shares.last() == Some(&1.0), "{shares:?}");
+    assert!(
+        shares.is_sorted() && shares.last() == Some(&1.0),
+        "{shares:?}"
+    );
 }
 
 /// Asserts that the chain is refused, and that the model loads without it and with one warning.
 #[track_caller]
 fn is_dropped(json: &Value, binary: &[u8], cause: &str) {
-    let error = read_chain(json, 0, &[binary.to_vec()]).unwrap_err().to_string();
+    let error = read_chain(json, 0, &[binary.to_vec()])
+        .unwrap_err()
+        .to_string();
     assert!(error.contains(cause), "{error}");
     let model = read("a.glb", join_glb(json, binary));
     assert_eq!(model.warnings(), [error]);
@@ -101,7 +134,11 @@ fn is_dropped(json: &Value, binary: &[u8], cause: &str) {
 fn a_damaged_or_newer_chain_is_dropped_with_one_warning() {
     let (golden, binary) = split_glb(GOLDEN_CHAIN);
     for (path, value, cause) in [
-        ("/version", json!(2), "version 2, but this release reads up to 1"),
+        (
+            "/version",
+            json!(2),
+            "version 2, but this release reads up to 1",
+        ),
         ("", json!("text"), "`version` is missing"),
         ("/bufferView", json!(99), "does not exist"),
         ("/bufferView", json!(0), "have changed"),
@@ -109,7 +146,11 @@ fn a_damaged_or_newer_chain_is_dropped_with_one_warning() {
         ("/levels/1/triangles", json!(5), "not 5"),
         ("/levels/1/error", json!(-1), "negative"),
         ("/primitives/0/index", json!(0), "have changed"),
-        ("/primitives/0/attributes", json!([]), "lack the mesh's attribute TEXCOORD_0"),
+        (
+            "/primitives/0/attributes",
+            json!([]),
+            "lack the mesh's attribute TEXCOORD_0",
+        ),
         ("/stop", json!("Bored"), "Bored"),
     ] {
         let mut json = golden.clone();

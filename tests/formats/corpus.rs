@@ -7,13 +7,21 @@ use bevy_geomorph::{formats::Model, mesh::triangle_count};
 use crate::fixtures::*;
 
 fn path(name: &str) -> PathBuf {
-    [env!("CARGO_MANIFEST_DIR"), "../shared/models", name].iter().collect()
+    [env!("CARGO_MANIFEST_DIR"), "../shared/models", name]
+        .iter()
+        .collect()
 }
 
 #[test]
 #[ignore = "needs ../shared/models"]
 fn every_file_gives_its_count_before_and_after_conversion() {
-    let count = |model: &Model| -> usize { model.meshes().iter().map(|m| triangle_count(m.primitives())).sum() };
+    let count = |model: &Model| -> usize {
+        model
+            .meshes()
+            .iter()
+            .map(|m| triangle_count(m.primitives()))
+            .sum()
+    };
     let table = fs::read_to_string(path("triangles.tsv")).unwrap();
     assert!(table.lines().count() > 80);
     for (name, expected) in table.lines().map(|line| line.split_once('\t').unwrap()) {
@@ -54,7 +62,8 @@ mod compressed {
             let mesh = &model.meshes()[0].primitives()[0];
             let normals = mesh.attribute(&Semantic::Normal).unwrap();
             let agrees = |&&triangle: &&[u32; 3]| {
-                let normal = bevy_geomorph::glam::Vec3::from_slice(normals.row(triangle[0] as usize));
+                let normal =
+                    bevy_geomorph::glam::Vec3::from_slice(normals.row(triangle[0] as usize));
                 let [a, b, c] = mesh.corners(triangle);
                 (b - a).cross(c - a).dot(normal) > 0.0
             };
@@ -66,11 +75,17 @@ mod compressed {
     #[test]
     #[ignore = "needs ../shared/models"]
     fn damaged_files_never_panic() {
-        for (name, cases) in [("draco/Box_Draco.glb", 1500), ("meshopt/BoxMeshopt.glb", 1500), ("meshopt/pirate.glb", 100)] {
+        for (name, cases) in [
+            ("draco/Box_Draco.glb", 1500),
+            ("meshopt/BoxMeshopt.glb", 1500),
+            ("meshopt/pirate.glb", 100),
+        ] {
             let glb = fs::read(path("formats/gltf").join(name)).unwrap();
             damage_json(&glb, cases, |glb| reads_soundly("a.glb", glb, &[]));
             let (json, binary) = split_glb(&glb);
-            damage(&binary, cases, |binary| reads_soundly("a.glb", &join_glb(&json, binary), &[]));
+            damage(&binary, cases, |binary| {
+                reads_soundly("a.glb", &join_glb(&json, binary), &[])
+            });
         }
     }
 }

@@ -11,7 +11,9 @@ use serde_json::json;
 use crate::{fixtures::*, support::checks};
 
 fn names(folder: &tempfile::TempDir) -> Vec<String> {
-    let entries = fs::read_dir(folder).unwrap().map(|e| e.unwrap().file_name());
+    let entries = fs::read_dir(folder)
+        .unwrap()
+        .map(|e| e.unwrap().file_name());
     let mut names: Vec<_> = entries.map(|name| name.into_string().unwrap()).collect();
     names.sort();
     names
@@ -21,24 +23,51 @@ fn names(folder: &tempfile::TempDir) -> Vec<String> {
 fn every_format_keeps_the_triangles_and_what_else_it_can() {
     let (folder, source) = (tempfile::tempdir().unwrap(), [dressed_sheet()]);
     for &format in Format::ALL {
-        let path = folder.path().join(format!("my v1.2.{}", format.extension().to_uppercase()));
-        Model::from_primitives("a", source.to_vec()).unwrap().save(&path).unwrap();
+        let path = folder
+            .path()
+            .join(format!("my v1.2.{}", format.extension().to_uppercase()));
+        Model::from_primitives("a", source.to_vec())
+            .unwrap()
+            .save(&path)
+            .unwrap();
         let again = Model::open(&path).unwrap();
         let again = again.meshes()[0].primitives();
-        assert!(checks::corners(again).eq(checks::corners(&source)), "{format:?}");
+        assert!(
+            checks::corners(again).eq(checks::corners(&source)),
+            "{format:?}"
+        );
 
         let kept = match format {
             Format::Stl => Vec::new(),
-            Format::Obj | Format::Ply => vec![Semantic::Normal, Semantic::TexCoord(0), Semantic::Color(0)],
-            _ => source[0].attributes.iter().map(|a| a.semantic.clone()).collect(),
+            Format::Obj | Format::Ply => {
+                vec![Semantic::Normal, Semantic::TexCoord(0), Semantic::Color(0)]
+            }
+            _ => source[0]
+                .attributes
+                .iter()
+                .map(|a| a.semantic.clone())
+                .collect(),
         };
         assert_eq!(again[0].attributes.len(), kept.len(), "{format:?}");
-        let corners = source[0].triangles.as_flattened().iter().zip(again[0].triangles.as_flattened());
+        let corners = source[0]
+            .triangles
+            .as_flattened()
+            .iter()
+            .zip(again[0].triangles.as_flattened());
         for semantic in kept {
             let [old, new] = [&source[0], &again[0]].map(|mesh| mesh.attribute(&semantic).unwrap());
-            let tolerance = if semantic == Semantic::Color(0) { 0.005 } else { 1e-6 };
-            let rows = corners.clone().map(|(&a, &b)| old.row(a as usize).iter().zip(new.row(b as usize)));
-            assert!(rows.flatten().all(|(a, b)| (a - b).abs() < tolerance), "{format:?} {semantic:?}");
+            let tolerance = if semantic == Semantic::Color(0) {
+                0.005
+            } else {
+                1e-6
+            };
+            let rows = corners
+                .clone()
+                .map(|(&a, &b)| old.row(a as usize).iter().zip(new.row(b as usize)));
+            assert!(
+                rows.flatten().all(|(a, b)| (a - b).abs() < tolerance),
+                "{format:?} {semantic:?}"
+            );
         }
     }
     assert_eq!(names(&folder).len(), Format::ALL.len());
@@ -51,7 +80,13 @@ fn images_are_embedded_from_relative_paths_alone() {
     fs::create_dir(image.parent().unwrap()).unwrap();
     fs::write(&image, PNG).unwrap();
     let mut gltf = square();
-    let uris = ["maps\\skin%201.png", image.to_str().unwrap(), "gone.png", "a.gltf", "Maps"];
+    let uris = [
+        "maps\\skin%201.png",
+        image.to_str().unwrap(),
+        "gone.png",
+        "a.gltf",
+        "Maps",
+    ];
     gltf["images"] = uris.iter().map(|uri| json!({"uri": uri})).collect();
     fs::write(folder.path().join("a.gltf"), gltf.to_string()).unwrap();
 
@@ -75,7 +110,14 @@ fn sidecars_of_an_output_spare_those_of_the_input() {
     source.clone().save(path("out.obj")).unwrap();
 
     assert_eq!(fs::read_to_string(path("out.mtl")).unwrap(), library);
-    let expected = ["in.obj", "out.1.image0.png", "out.1.mtl", "out.image0.png", "out.mtl", "out.obj"];
+    let expected = [
+        "in.obj",
+        "out.1.image0.png",
+        "out.1.mtl",
+        "out.image0.png",
+        "out.mtl",
+        "out.obj",
+    ];
     assert_eq!(names(&folder), expected);
     let again = Model::open(path("out.obj")).unwrap();
     assert_eq!(again.json()["materials"], source.json()["materials"]);

@@ -26,7 +26,11 @@ pub const PNG: &[u8] = b"\x89PNG\r\n\x1a\n";
 
 pub const GOLDEN_CHAIN: &[u8] = include_bytes!("../golden/chain-v1.glb");
 
-pub fn try_read(name: &str, bytes: impl AsRef<[u8]>, sidecars: &[(&str, &[u8])]) -> Result<Model, FileError> {
+pub fn try_read(
+    name: &str,
+    bytes: impl AsRef<[u8]>,
+    sidecars: &[(&str, &[u8])],
+) -> Result<Model, FileError> {
     let mut file = ModelFile::new(name, bytes.as_ref().to_vec())?;
     while let Some(path) = file.wanted() {
         let found = sidecars.iter().find(|sidecar| sidecar.0 == path);
@@ -49,8 +53,14 @@ pub fn mesh(name: &str, bytes: impl AsRef<[u8]>) -> TriMesh {
 /// Asserts that reading fails with a message that names the file and holds `cause`.
 #[track_caller]
 pub fn refuses(name: &str, bytes: impl AsRef<[u8]>, cause: &str) {
-    let message = try_read(name, bytes, &[]).map(drop).unwrap_err().to_string();
-    assert!(message.starts_with(name) && message.contains(cause), "{message}");
+    let message = try_read(name, bytes, &[])
+        .map(drop)
+        .unwrap_err()
+        .to_string();
+    assert!(
+        message.starts_with(name) && message.contains(cause),
+        "{message}"
+    );
 }
 
 pub fn values(mesh: &TriMesh, semantic: Semantic) -> &[f32] {
@@ -58,7 +68,10 @@ pub fn values(mesh: &TriMesh, semantic: Semantic) -> &[f32] {
 }
 
 pub fn data_uri(bytes: &[u8]) -> String {
-    format!("data:application/octet-stream;base64,{}", STANDARD.encode(bytes))
+    format!(
+        "data:application/octet-stream;base64,{}",
+        STANDARD.encode(bytes)
+    )
 }
 
 /// A glTF of the unit square, as two triangles.
@@ -71,7 +84,11 @@ pub fn square() -> Value {
         "nodes": [{"mesh": 0}],
         "scenes": [{"nodes": [0]}],
     });
-    add_accessor(&mut gltf, &positions, json!({"componentType": 5126, "type": "VEC3", "count": 4}));
+    add_accessor(
+        &mut gltf,
+        &positions,
+        json!({"componentType": 5126, "type": "VEC3", "count": 4}),
+    );
     let indices = json!({"componentType": 5121, "type": "SCALAR", "count": 6});
     add_accessor(&mut gltf, &[0_u8, 1, 2, 0, 2, 3], indices);
     gltf
@@ -85,8 +102,14 @@ pub fn add_accessor<T: bytemuck::Pod>(gltf: &mut Value, data: &[T], mut accessor
         list.len() - 1
     };
     let bytes = bytemuck::cast_slice(data);
-    let buffer = push("buffers", json!({"byteLength": bytes.len(), "uri": data_uri(bytes)}));
-    let view = push("bufferViews", json!({"buffer": buffer, "byteLength": bytes.len()}));
+    let buffer = push(
+        "buffers",
+        json!({"byteLength": bytes.len(), "uri": data_uri(bytes)}),
+    );
+    let view = push(
+        "bufferViews",
+        json!({"buffer": buffer, "byteLength": bytes.len()}),
+    );
     accessor["bufferView"] = view.into();
     push("accessors", accessor)
 }
@@ -95,7 +118,10 @@ pub fn add_accessor<T: bytemuck::Pod>(gltf: &mut Value, data: &[T], mut accessor
 pub fn split_glb(glb: &[u8]) -> (Value, Vec<u8>) {
     let end = 20 + u32::from_le_bytes(glb[12..16].try_into().unwrap()) as usize;
     let binary = glb.get(end + 8..).unwrap_or_default();
-    (serde_json::from_slice(&glb[20..end]).unwrap(), binary.to_vec())
+    (
+        serde_json::from_slice(&glb[20..end]).unwrap(),
+        binary.to_vec(),
+    )
 }
 
 pub fn join_glb(json: &Value, binary: &[u8]) -> Vec<u8> {
@@ -104,12 +130,20 @@ pub fn join_glb(json: &Value, binary: &[u8]) -> Vec<u8> {
     let word = |number: usize| (number as u32).to_le_bytes();
     let total = word(28 + text.len() + binary.len());
     let header = [*b"glTF", word(2), total, word(text.len()), *b"JSON"];
-    [header.as_flattened(), &text, &word(binary.len()), b"BIN\0", binary].concat()
+    [
+        header.as_flattened(),
+        &text,
+        &word(binary.len()),
+        b"BIN\0",
+        binary,
+    ]
+    .concat()
 }
 
 /// A bumpy sheet with an attribute of every kind.
 pub fn dressed_sheet() -> TriMesh {
-    let bumpy = |p: bevy_geomorph::glam::Vec2| p.extend(0.1 * (7.0 * p.x).sin() * (5.0 * p.y).cos());
+    let bumpy =
+        |p: bevy_geomorph::glam::Vec2| p.extend(0.1 * (7.0 * p.x).sin() * (5.0 * p.y).cos());
     let sheet = shapes::sheet(16, 16, bumpy);
     let mut mesh = TriMesh::new(sheet.positions, sheet.triangles);
     let rows: [(Semantic, &dyn Fn(Vec3) -> Vec<f32>); 13] = [

@@ -33,7 +33,12 @@ fn strips_and_fans_become_lists_that_face_the_same_way() {
 fn quantized_attributes_become_floats() {
     let mut gltf = square();
     let positions = [0_i16, 0, 0, 100, 0, 0, 100, 100, 0, 0, -100, 0];
-    set_attribute(&mut gltf, "POSITION", &positions, json!({"componentType": 5122, "type": "VEC3"}));
+    set_attribute(
+        &mut gltf,
+        "POSITION",
+        &positions,
+        json!({"componentType": 5122, "type": "VEC3"}),
+    );
     let normals = json!({"componentType": 5120, "type": "VEC3", "normalized": true});
     set_attribute(&mut gltf, "NORMAL", &[0_i8, 0, -120].repeat(4), normals);
     gltf["extensionsUsed"] = json!(["KHR_mesh_quantization"]);
@@ -44,19 +49,33 @@ fn quantized_attributes_become_floats() {
     assert!(json.get("extensionsUsed").is_none() && json.get("extensionsRequired").is_none());
     assert_eq!(json["accessors"][2]["componentType"], 5126);
     assert_eq!(json["accessors"][2]["min"], json!([0.0, -100.0, 0.0]));
-    assert_eq!(values(&mesh("a.glb", glb), Semantic::Normal), [0., 0., -1.].repeat(4));
+    assert_eq!(
+        values(&mesh("a.glb", glb), Semantic::Normal),
+        [0., 0., -1.].repeat(4)
+    );
 }
 
 #[test]
 fn sparse_values_replace_dense_ones() {
     let mut gltf = square();
-    add_accessor(&mut gltf, &[2_u16], json!({"componentType": 5123, "type": "SCALAR", "count": 1}));
-    add_accessor(&mut gltf, &[5_f32, 6., 7.], json!({"componentType": 5126, "type": "VEC3", "count": 1}));
+    add_accessor(
+        &mut gltf,
+        &[2_u16],
+        json!({"componentType": 5123, "type": "SCALAR", "count": 1}),
+    );
+    add_accessor(
+        &mut gltf,
+        &[5_f32, 6., 7.],
+        json!({"componentType": 5126, "type": "VEC3", "count": 1}),
+    );
     gltf["accessors"][0]["sparse"] = json!({
         "count": 1, "indices": {"bufferView": 2, "componentType": 5123}, "values": {"bufferView": 3},
     });
     let positions = mesh("a.gltf", gltf.to_string()).positions;
-    assert_eq!(positions, [Vec3::ZERO, Vec3::X, Vec3::new(5.0, 6.0, 7.0), Vec3::Y]);
+    assert_eq!(
+        positions,
+        [Vec3::ZERO, Vec3::X, Vec3::new(5.0, 6.0, 7.0), Vec3::Y]
+    );
 }
 
 #[test]
@@ -79,7 +98,9 @@ fn custom_attributes_keep_their_kind_and_type() {
     assert_eq!(values(&again, Semantic::Custom("_HEAT".into())), [0.5; 4]);
     assert_eq!(values(&again, Semantic::Importance), [2.0; 4]);
     assert_eq!(values(&again, Semantic::Lock), [1.0, 0.0, 0.0, 0.0]);
-    let id = json["meshes"][0]["primitives"][0]["attributes"]["_ID"].as_u64().unwrap();
+    let id = json["meshes"][0]["primitives"][0]["attributes"]["_ID"]
+        .as_u64()
+        .unwrap();
     assert_eq!(json["accessors"][id as usize]["componentType"], 5122);
 }
 
@@ -96,7 +117,12 @@ fn unknown_extensions_and_extras_survive() {
     model.set_primitives(0, vec![triangle]).unwrap();
 
     let (json, binary) = split_glb(&model.into_glb().unwrap());
-    for path in ["/extensionsUsed", "/extensions", "/meshes/0/primitives/0/extras", "/accessors/2"] {
+    for path in [
+        "/extensionsUsed",
+        "/extensions",
+        "/meshes/0/primitives/0/extras",
+        "/accessors/2",
+    ] {
         assert_eq!(json.pointer(path), gltf.pointer(path), "{path}");
     }
     let offset = json["bufferViews"][2]["byteOffset"].as_u64().unwrap() as usize;
@@ -113,13 +139,22 @@ fn a_primitive_with_no_triangles_left_is_removed() {
     let mut model = read("a.gltf", gltf.to_string());
     assert_eq!(model.meshes()[0].primitive_indices(), [0, 2]);
     let second = model.meshes()[0].primitives()[1].clone();
-    assert!(model.set_primitives(0, vec![TriMesh::default(); 2]).is_err());
-    model.set_primitives(0, vec![TriMesh::default(), second.clone()]).unwrap();
+    assert!(
+        model
+            .set_primitives(0, vec![TriMesh::default(); 2])
+            .is_err()
+    );
+    model
+        .set_primitives(0, vec![TriMesh::default(), second.clone()])
+        .unwrap();
 
     let again = read("a.glb", model.into_glb().unwrap());
     assert_eq!(again.meshes()[0].primitives(), [second]);
     let primitives = &again.json()["meshes"][0]["primitives"];
-    assert_eq!((&primitives[0], &primitives[1]["material"]), (&points, &json!(1)));
+    assert_eq!(
+        (&primitives[0], &primitives[1]["material"]),
+        (&points, &json!(1))
+    );
 }
 
 #[test]
@@ -130,7 +165,10 @@ fn primitives_that_share_a_large_array_take_only_their_vertices() {
     let shared = json!({"attributes": {"POSITION": add_accessor(&mut gltf, &positions, array)}, "indices": 1});
     gltf["meshes"][0]["primitives"] = vec![shared; 1000].into();
     let model = read("a.gltf", gltf.to_string());
-    assert_eq!(model.meshes()[0].primitives()[999].positions, [0., 1., 2., 3.].map(|x| x * Vec3::X));
+    assert_eq!(
+        model.meshes()[0].primitives()[999].positions,
+        [0., 1., 2., 3.].map(|x| x * Vec3::X)
+    );
 }
 
 #[test]
@@ -143,49 +181,124 @@ fn the_scene_applies_nested_and_mirroring_transforms() {
         {"mesh": 0, "name": "in no scene"},
     ]);
     let model = read("a.gltf", gltf.to_string());
-    assert!(model.instances().iter().map(|instance| instance.scale()).eq([2.0, 1.0]));
+    assert!(
+        model
+            .instances()
+            .iter()
+            .map(|instance| instance.scale())
+            .eq([2.0, 1.0])
+    );
     let bounds = model.scene_bounds().unwrap();
-    assert_eq!((bounds.min, bounds.max), (Vec3::new(-2., 0., 5.), Vec3::new(4., 2., 5.)));
+    assert_eq!(
+        (bounds.min, bounds.max),
+        (Vec3::new(-2., 0., 5.), Vec3::new(4., 2., 5.))
+    );
     let surface = model.scene_surface().unwrap();
     assert!(checks::corners(&surface).all(|corners| checks::normal(corners).z > 0.0));
 }
 
 #[test]
 fn only_relative_paths_are_asked_for() {
-    for uri in ["https://example.com/a.bin", "file:///a.bin", "/a.bin", "%2Fa.bin", "C:\\a.bin", "\\\\host\\a.bin"] {
+    for uri in [
+        "https://example.com/a.bin",
+        "file:///a.bin",
+        "/a.bin",
+        "%2Fa.bin",
+        "C:\\a.bin",
+        "\\\\host\\a.bin",
+    ] {
         let mut gltf = square();
         gltf["buffers"][0]["uri"] = uri.into();
-        assert_eq!(ModelFile::new("a.gltf", gltf.to_string().into()).unwrap().wanted(), None);
+        assert_eq!(
+            ModelFile::new("a.gltf", gltf.to_string().into())
+                .unwrap()
+                .wanted(),
+            None
+        );
         refuses("a.gltf", gltf.to_string(), "not a relative path");
     }
     let mut gltf = square();
     gltf["buffers"][0]["uri"] = "./../b%20c/é.bin".into();
-    refuses("a.gltf", gltf.to_string(), "cannot read `../b c/é.bin`: absent");
+    refuses(
+        "a.gltf",
+        gltf.to_string(),
+        "cannot read `../b c/é.bin`: absent",
+    );
 }
 
 #[test]
 fn faults_are_named() {
-    let chain: Value = (1..2000).map(|child| json!({"children": [child]})).chain([json!({})]).collect();
-    let doubling: Value = (1..80).map(|n| json!({"children": [n, n]})).chain([json!({})]).collect();
+    let chain: Value = (1..2000)
+        .map(|child| json!({"children": [child]}))
+        .chain([json!({})])
+        .collect();
+    let doubling: Value = (1..80)
+        .map(|n| json!({"children": [n, n]}))
+        .chain([json!({})])
+        .collect();
     let sparse = json!({"count": 0, "indices": {"bufferView": 1, "componentType": 5121}, "values": {"bufferView": 0}});
     let bomb = json!({"componentType": 5126, "type": "VEC3", "count": 4_000_000_000_u32, "sparse": sparse});
     let not_finite = data_uri(bytemuck::cast_slice(&[f32::NAN; 12]));
     for (path, value, cause) in [
         ("/asset/version", json!("1.0"), "only version 2"),
-        ("/accessors/0/count", json!(u64::MAX), "do not fit buffer view 0"),
-        ("/accessors/0/count", json!(3), "refers to vertex 3, but there are 3"),
-        ("/accessors/0/count", json!(-1), "`count` is not a whole number"),
-        ("/accessors/0/bufferView", json!(9), "bufferViews[9] does not exist"),
-        ("/accessors/0/bufferView", Value::Null, "POSITION has no data"),
-        ("/bufferViews/0/byteLength", json!(49), "do not fit a buffer of 48"),
+        (
+            "/accessors/0/count",
+            json!(u64::MAX),
+            "do not fit buffer view 0",
+        ),
+        (
+            "/accessors/0/count",
+            json!(3),
+            "refers to vertex 3, but there are 3",
+        ),
+        (
+            "/accessors/0/count",
+            json!(-1),
+            "`count` is not a whole number",
+        ),
+        (
+            "/accessors/0/bufferView",
+            json!(9),
+            "bufferViews[9] does not exist",
+        ),
+        (
+            "/accessors/0/bufferView",
+            Value::Null,
+            "POSITION has no data",
+        ),
+        (
+            "/bufferViews/0/byteLength",
+            json!(49),
+            "do not fit a buffer of 48",
+        ),
         ("/buffers/0/byteLength", json!(1_u64 << 40), "cut short"),
-        ("/buffers/0/uri", json!("data:;base64,!!"), "not valid base64"),
+        (
+            "/buffers/0/uri",
+            json!("data:;base64,!!"),
+            "not valid base64",
+        ),
         ("/buffers/0/uri", json!(not_finite), "not a finite number"),
-        ("/meshes/0/primitives/0/indices", json!(2), "accessors[2] does not exist"),
-        ("/meshes/0/primitives", json!(7), "`primitives` is not a list"),
+        (
+            "/meshes/0/primitives/0/indices",
+            json!(2),
+            "accessors[2] does not exist",
+        ),
+        (
+            "/meshes/0/primitives",
+            json!(7),
+            "`primitives` is not a list",
+        ),
         ("/nodes/0/mesh", json!(1), "meshes[1] does not exist"),
-        ("/nodes", json!([{"children": [1]}, {"children": [0]}]), "cycle"),
-        ("/nodes", json!([{"scale": [1e39, 1, 1]}]), "`scale` is not a list of 3 finite"),
+        (
+            "/nodes",
+            json!([{"children": [1]}, {"children": [0]}]),
+            "cycle",
+        ),
+        (
+            "/nodes",
+            json!([{"scale": [1e39, 1, 1]}]),
+            "`scale` is not a list of 3 finite",
+        ),
         ("/nodes", chain, "deeper than the limit"),
         ("/nodes", doubling, "several parents"),
     ] {
@@ -196,7 +309,11 @@ fn faults_are_named() {
     let mut gltf = square();
     gltf["accessors"][0] = bomb;
     gltf["meshes"][0]["primitives"][0]["indices"].take();
-    refuses("a.gltf", gltf.to_string(), "far more than the file's data can hold");
+    refuses(
+        "a.gltf",
+        gltf.to_string(),
+        "far more than the file's data can hold",
+    );
     refuses("a.gltf", "[".repeat(100_000), "recursion limit");
     (1..GOLDEN_CHAIN.len()).for_each(|length| refuses("a.glb", &GOLDEN_CHAIN[..length], ""));
 }
@@ -204,10 +321,18 @@ fn faults_are_named() {
 #[test]
 fn a_mesh_that_cannot_be_decoded_still_makes_a_plain_glb() {
     let mut gltf = square();
-    set_attribute(&mut gltf, "TEXCOORD_0", &[f32::NAN; 8], json!({"componentType": 5126, "type": "VEC2"}));
+    set_attribute(
+        &mut gltf,
+        "TEXCOORD_0",
+        &[f32::NAN; 8],
+        json!({"componentType": 5126, "type": "VEC2"}),
+    );
     let file = ModelFile::new("a.gltf", gltf.to_string().into()).unwrap();
     assert!(file.clone().decode().is_err());
-    assert_eq!(split_glb(&file.into_plain_glb().unwrap()).0["meshes"], gltf["meshes"]);
+    assert_eq!(
+        split_glb(&file.into_plain_glb().unwrap()).0["meshes"],
+        gltf["meshes"]
+    );
 }
 
 #[test]

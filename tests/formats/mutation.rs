@@ -22,7 +22,20 @@ fn runner(cases: u32) -> TestRunner {
 
 /// Calls `check` with copies of `bytes` that have parts overwritten, inserted or removed.
 pub fn damage(bytes: &[u8], cases: u32, check: impl Fn(&[u8])) {
-    let words = ["-1", "0", "9", "4294967295", "1e38", "nan", " ", "\n", "/", "\\", "\0", ""];
+    let words = [
+        "-1",
+        "0",
+        "9",
+        "4294967295",
+        "1e38",
+        "nan",
+        " ",
+        "\n",
+        "/",
+        "\\",
+        "\0",
+        "",
+    ];
     let word = select(words.map(|word| word.as_bytes().to_vec()).to_vec());
     let patch = prop_oneof![word, vec(any::<u8>(), 1..5)];
     let edits = vec((any::<Index>(), patch, prop::option::of(0..8_usize)), 1..4);
@@ -50,7 +63,10 @@ pub fn reads_soundly(name: &str, bytes: &[u8], sidecars: &[(&str, &[u8])]) {
         assert!((1..levels).all(|level| mesh.chain().unwrap().geomorphs(level - 1).is_some()));
     }
     let meshes = model.meshes().len();
-    assert_eq!(read("a.glb", model.into_glb().unwrap()).meshes().len(), meshes);
+    assert_eq!(
+        read("a.glb", model.into_glb().unwrap()).meshes().len(),
+        meshes
+    );
 }
 
 #[test]
@@ -80,34 +96,66 @@ fn damaged_material_libraries_never_fail_the_model() {
 
 #[test]
 fn damaged_settings() {
-    damage(include_bytes!("../golden/settings-v1.ron"), 1000, |bytes| {
-        match read_settings("a.ron", bytes) {
+    damage(
+        include_bytes!("../golden/settings-v1.ron"),
+        1000,
+        |bytes| match read_settings("a.ron", bytes) {
             Ok(settings) => settings.validate().unwrap(),
             Err(error) => assert!(error.to_string().starts_with("a.ron")),
-        }
-    });
+        },
+    );
 }
 
 /// The JSON pointer of every value within `value`.
 fn pointers(value: &Value, path: &str) -> Vec<String> {
     let children: Vec<(String, &Value)> = match value {
-        Value::Object(map) => map.iter().map(|(k, v)| (format!("{path}/{k}"), v)).collect(),
+        Value::Object(map) => map
+            .iter()
+            .map(|(k, v)| (format!("{path}/{k}"), v))
+            .collect(),
         Value::Array(list) => (0..).map(|i| format!("{path}/{i}")).zip(list).collect(),
         _ => Vec::new(),
     };
-    let below = children.iter().flat_map(|(path, child)| pointers(child, path));
+    let below = children
+        .iter()
+        .flat_map(|(path, child)| pointers(child, path));
     below.chain([path.to_owned()]).collect()
 }
 
 /// Calls `check` with copies of a GLB that have values of its JSON replaced.
 pub fn damage_json(glb: &[u8], cases: u32, check: impl Fn(&[u8])) {
     let (json, binary) = split_glb(glb);
-    let values = json!([null, -1, 0, 1, 2, 3, 5, 6, 5121, 5126, 1e30, u64::MAX, true, "VEC4", "MAT4", [], [0], {}, [{}]]);
-    let edit = (select(pointers(&json, "")), select(values.as_array().unwrap().clone()));
+    let values = json!([
+        null,
+        -1,
+        0,
+        1,
+        2,
+        3,
+        5,
+        6,
+        5121,
+        5126,
+        1e30,
+        u64::MAX,
+        true,
+        "VEC4",
+        "MAT4",
+        [],
+        [0],
+        {},
+        [{}]
+    ]);
+    let edit = (
+        select(pointers(&json, "")),
+        select(values.as_array().unwrap().clone()),
+    );
     let result = runner(cases).run(&vec(edit, 1..3), |edits| {
         let mut json = json.clone();
         for (pointer, value) in edits {
-            json.pointer_mut(&pointer).into_iter().for_each(|old| *old = value.clone());
+            json.pointer_mut(&pointer)
+                .into_iter()
+                .for_each(|old| *old = value.clone());
         }
         check(&join_glb(&json, &binary));
         Ok(())

@@ -10,7 +10,10 @@ fn corners_carry_flipped_uvs_and_unit_normals() {
     let quad = mesh("a.obj", OBJ);
     assert_eq!(quad.triangles, [[0, 1, 2], [0, 2, 3]]);
     assert_eq!(quad.positions[3], Vec3::Y);
-    assert_eq!(values(&quad, Semantic::TexCoord(0)), [0., 1., 0., 1., 1., 0., 1., 0.]);
+    assert_eq!(
+        values(&quad, Semantic::TexCoord(0)),
+        [0., 1., 0., 1., 1., 0., 1., 0.]
+    );
     assert_eq!(values(&quad, Semantic::Normal), [0., 0., 1.].repeat(4));
 }
 
@@ -32,9 +35,22 @@ fn spellings_of_one_triangle_agree() {
 #[test]
 fn concave_polygons_keep_their_area_and_winding() {
     let dart = [[0, 0], [2, 1], [4, 0], [2, 3]];
-    let comb = [[0, 0], [2, 0], [3, 0], [3, 3], [2, 3], [2, 1], [1, 1], [1, 3], [0, 3]];
+    let comb = [
+        [0, 0],
+        [2, 0],
+        [3, 0],
+        [3, 3],
+        [2, 3],
+        [2, 1],
+        [1, 1],
+        [1, 3],
+        [0, 3],
+    ];
     for (outline, area) in [(&dart[..], 4.0), (&comb[..], 7.0)] {
-        let vertices: String = outline.iter().map(|[y, z]| format!("v 5 {y} {z}\n")).collect();
+        let vertices: String = outline
+            .iter()
+            .map(|[y, z]| format!("v 5 {y} {z}\n"))
+            .collect();
         for start in 0..outline.len() {
             let corner = |i| format!(" {}", (start + i) % outline.len() + 1);
             let face: String = (0..outline.len()).map(corner).collect();
@@ -49,7 +65,10 @@ fn concave_polygons_keep_their_area_and_winding() {
 
 #[test]
 fn vertex_colours_become_linear() {
-    for text in ["v 0 0 0 1 0.2 0\nv 1 0 0\nv 0 1 0 0 0 0", "v 0 0 0 255 51 0\nv 1 0 0\nv 0 1 0 0 0 0"] {
+    for text in [
+        "v 0 0 0 1 0.2 0\nv 1 0 0\nv 0 1 0 0 0 0",
+        "v 0 0 0 255 51 0\nv 1 0 0\nv 0 1 0 0 0 0",
+    ] {
         let triangle = mesh("a.obj", format!("{text}\nf 1 2 3"));
         let expected = [1.0, 0.0331, 0.0, 1.0, 1.0, 1.0, 0.0, 0.0, 0.0];
         let mut pairs = values(&triangle, Semantic::Color(0)).iter().zip(expected);
@@ -59,10 +78,15 @@ fn vertex_colours_become_linear() {
 
 #[test]
 fn materials_come_from_the_library() {
-    let obj = format!("mtllib lib\\my set.mtl b.mtl\n{TRIANGLE}usemtl old wood\nf 1 2 3\nusemtl glass\nf 3 2 1\n");
+    let obj = format!(
+        "mtllib lib\\my set.mtl b.mtl\n{TRIANGLE}usemtl old wood\nf 1 2 3\nusemtl glass\nf 3 2 1\n"
+    );
     let library = "newmtl old wood\nKd 0 0 0\nNs 250\nmap_Kd -s 2 2 1 -clamp on C:\\art\\oak 1.png\n\
         map_Bump gone_normal.png\nnewmtl glass\nKd 0.5\nd 0.25\n";
-    let sidecars = [("lib/my set.mtl", library.as_bytes()), ("lib/oak 1.png", PNG)];
+    let sidecars = [
+        ("lib/my set.mtl", library.as_bytes()),
+        ("lib/oak 1.png", PNG),
+    ];
     let model = try_read("a.obj", obj, &sidecars).unwrap();
     let json = model.json();
     assert_eq!(json["images"], json!([{"uri": "lib/oak%201.png"}]));
@@ -73,7 +97,10 @@ fn materials_come_from_the_library() {
     }});
     assert_eq!(json["materials"][0], wood);
     let glass = &json["materials"][1];
-    assert_eq!(glass["pbrMetallicRoughness"]["baseColorFactor"], json!([0.5, 0.5, 0.5, 0.25]));
+    assert_eq!(
+        glass["pbrMetallicRoughness"]["baseColorFactor"],
+        json!([0.5, 0.5, 0.5, 0.25])
+    );
     assert_eq!(glass["alphaMode"], "BLEND");
     assert_eq!(json["meshes"][0]["primitives"][1]["material"], 1);
     let [missing_library, missing_texture] = model.warnings() else {
@@ -94,11 +121,20 @@ fn lines_and_point_clouds_pass_through() {
 #[test]
 fn faults_name_their_line() {
     for (statement, cause) in [
-        ("f 1 2 900\n", "line 4: face refers to vertex 900, but the file has 3"),
-        ("f 1/2 2/2 3/2\n", "line 4: face refers to texture coordinate 2"),
+        (
+            "f 1 2 900\n",
+            "line 4: face refers to vertex 900, but the file has 3",
+        ),
+        (
+            "f 1/2 2/2 3/2\n",
+            "line 4: face refers to texture coordinate 2",
+        ),
         ("f 0 1 2\n", "line 4: corner `0` has no vertex"),
         ("f -4 1 2\n", "line 4: corner `-4` counts back"),
-        ("f 1 2 99999999999\n", "line 4: `99999999999` is not a corner"),
+        (
+            "f 1 2 99999999999\n",
+            "line 4: `99999999999` is not a corner",
+        ),
         ("f 1 2", "line 4: the file is cut short"),
         ("v 1 2", "line 4: a number is missing"),
         ("v 1 nan 2\n", "line 4: `nan` is not a finite number"),
@@ -110,6 +146,10 @@ fn faults_name_their_line() {
     }
     refuses("a.obj", "<html>Not found</html>", "no vertices");
     refuses("a.obj", "", "empty");
-    refuses("a.obj", "version https://git-lfs.github.com/spec/v1\n", "Git LFS");
+    refuses(
+        "a.obj",
+        "version https://git-lfs.github.com/spec/v1\n",
+        "Git LFS",
+    );
     refuses("a.fbx", TRIANGLE, "unknown format");
 }

@@ -8,9 +8,17 @@ pub fn binary(header: &[u8], count: u32, spare: [u16; 2]) -> Vec<u8> {
     let mut bytes = header.to_vec();
     bytes.resize(80, b' ');
     bytes.extend(count.to_le_bytes());
-    let facets = [[0_f32, 0., 0., 1., 0., 0., 1., 1., 0.], [0., 0., 0., 1., 1., 0., 0., 1., 0.]];
+    let facets = [
+        [0_f32, 0., 0., 1., 0., 0., 1., 1., 0.],
+        [0., 0., 0., 1., 1., 0., 0., 1., 0.],
+    ];
     for (corners, spare) in facets.into_iter().zip(spare) {
-        bytes.extend([f32::NAN; 3].into_iter().chain(corners).flat_map(f32::to_le_bytes));
+        bytes.extend(
+            [f32::NAN; 3]
+                .into_iter()
+                .chain(corners)
+                .flat_map(f32::to_le_bytes),
+        );
         bytes.extend(spare.to_le_bytes());
     }
     bytes
@@ -27,7 +35,8 @@ fn every_form_gives_the_same_welded_mesh() {
         [binary(b"solid with a tail", 2, [0; 2]), b"\r\n".to_vec()].concat(),
         STL.to_uppercase().into_bytes(),
         STL.replace('\n', " ").into_bytes(),
-        STL.replace("endfacet\nfacet", "endfacet\nendsolid a\nsolid b\nfacet").into_bytes(),
+        STL.replace("endfacet\nfacet", "endfacet\nendsolid a\nsolid b\nfacet")
+            .into_bytes(),
     ] {
         assert_eq!(mesh("a.STL", bytes), expected);
     }
@@ -46,10 +55,22 @@ fn facet_colours_are_read_when_the_header_announces_them() {
 
 #[test]
 fn faults_are_named() {
-    refuses("a.stl", binary(b"solid", u32::MAX, [0; 2]), "states 4294967295 triangles and holds 2");
-    refuses("a.stl", STL.replace("vertex 1 0 0", "vertex 1 nan 0"), "line 5: `nan` is not a finite");
+    refuses(
+        "a.stl",
+        binary(b"solid", u32::MAX, [0; 2]),
+        "states 4294967295 triangles and holds 2",
+    );
+    refuses(
+        "a.stl",
+        STL.replace("vertex 1 0 0", "vertex 1 nan 0"),
+        "line 5: `nan` is not a finite",
+    );
     refuses("a.stl", STL.replace("vertex 1 0 0\n", ""), "only 2 corners");
-    refuses("a.stl", STL.replacen("endfacet", "", 1), "`facet` is out of place");
+    refuses(
+        "a.stl",
+        STL.replacen("endfacet", "", 1),
+        "`facet` is out of place",
+    );
     let mut infinite = binary(b"", 2, [0; 2]);
     infinite[96..100].copy_from_slice(&f32::INFINITY.to_le_bytes());
     refuses("a.stl", infinite, "triangle 0 is not a finite number");
