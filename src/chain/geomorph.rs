@@ -71,6 +71,12 @@ impl Geomorph {
         Some(Self { fine, coarse })
     }
 
+    /// A geomorph in which nothing moves.
+    pub(super) fn still(mesh: &TriMesh) -> Self {
+        let (fine, coarse) = (mesh.clone(), mesh.clone());
+        Self { fine, coarse }
+    }
+
     /// The in-between at `t`. It draws exactly as the fine level at 0 and as the coarse one at 1.
     pub fn at(&self, t: f32) -> TriMesh {
         let mut mesh = blend_vertices(&self.fine, &self.coarse, t);

@@ -8,6 +8,7 @@ use super::{ChainSettings, Levels, Method, SettingsError};
 use crate::contract::{
     AttributeWeights, FeatureOptions, MemorylessOptions, PairThreshold, QuadricOptions,
 };
+use crate::patch::PatchOptions;
 
 /// Declares [`LodSettings`] with an optional twin of each field of [`ChainSettings`].
 macro_rules! lod_settings {
@@ -103,6 +104,7 @@ lod_settings! {
     quadric: QuadricOptions,
     memoryless: MemorylessOptions,
     features: FeatureOptions,
+    patches: PatchOptions,
 }
 
 impl LodSettings {

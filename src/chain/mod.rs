@@ -1,13 +1,24 @@
 //! Chains of levels of detail: their settings, how they are built, and the geomorphs between them.
 
 mod build;
+mod by_contraction;
+mod by_patches;
+mod cut;
+mod extract;
+mod foliage;
 mod geomorph;
 mod layered;
 mod level;
+mod measure;
+mod progressive;
 mod settings;
+mod shaped;
+mod targets;
 
-pub use build::BuildError;
+pub use build::{BuildError, MAX_TRIANGLES};
 pub use geomorph::{Ancestors, Geomorph};
 pub use layered::LodSettings;
 pub use level::{Chain, Level};
+pub use progressive::{Progressive, VertexSplit};
+pub(crate) use targets::Targets;
 pub use settings::{ChainSettings, Levels, Method, SettingsError};

@@ -9,6 +9,7 @@ use crate::{
         AttributeWeights, FeatureOptions, MemorylessOptions, PairThreshold, QuadricOptions,
     },
     mesh::Length,
+    patch::PatchOptions,
 };
 
 /// The algorithm that makes the levels.
@@ -27,6 +28,11 @@ pub enum Method {
     /// Feature-preserving half-edge collapses (Chen and Nishita 2003). Every vertex of every level
     /// is one of the source's.
     Features,
+    /// Merges the boundaries of nearly flat patches, and can remove small holes and bumps (Ho
+    /// 1999). For CAD and hard-surface models.
+    Patches,
+    /// Cuts each patch into as few triangles as a guaranteed error allows (Ho 1999).
+    GreedyCuts,
 }
 
 impl Method {
@@ -36,6 +42,8 @@ impl Method {
         Self::Quadric,
         Self::Memoryless,
         Self::Features,
+        Self::Patches,
+        Self::GreedyCuts,
     ];
 
     /// The name on the command line.
@@ -45,6 +53,8 @@ impl Method {
             Self::Quadric => "quadric",
             Self::Memoryless => "memoryless",
             Self::Features => "features",
+            Self::Patches => "patches",
+            Self::GreedyCuts => "greedy-cuts",
         }
     }
 }
@@ -119,6 +129,8 @@ pub struct ChainSettings {
     pub memoryless: MemorylessOptions,
     /// Options of [`Method::Features`].
     pub features: FeatureOptions,
+    /// Options of [`Method::Patches`] and [`Method::GreedyCuts`].
+    pub patches: PatchOptions,
 }
 
 /// A setting with a value that it cannot have.
@@ -178,6 +190,8 @@ impl ChainSettings {
             let expected = "a finite length of 0 or more";
             require(length.is_valid(), "pair_threshold", expected)?;
         }
+        let patches = self.patches.check();
+        patches.map_err(|(setting, expected)| SettingsError::new(setting, expected))?;
         let w = &self.weights;
         let ranges = [
             ("weights.normal", w.normal, 0.0, 1e6),

@@ -1,8 +1,32 @@
 //! The pair-contraction engine and its metrics.
+//!
+//! The engine works in passes over flat arrays. A pass costs every pair, chooses the cheapest that
+//! share no vertex, and writes the mesh anew. Run it through [`chain`](crate::chain).
 
+mod aggregate;
+mod apply;
+mod attributes;
+mod engine;
+mod input;
+mod metric;
 mod options;
+mod pairs;
+mod plan;
+mod quadric;
+mod record;
+mod schedule;
+mod site;
+mod star;
+pub(crate) mod tune;
+mod validity;
+mod work_mesh;
 
 pub use options::{
     AttributeWeights, EdgeOperator, FeatureOptions, MemorylessOptions, PairThreshold, Placement,
     QuadricOptions, Stop,
+};
+pub(crate) use {
+    attributes::WedgeRecord,
+    engine::{MetricChoice, Options, Until, run},
+    record::{NONE, Record},
 };

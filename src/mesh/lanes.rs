@@ -35,6 +35,25 @@ impl Vec3x4 {
         bytemuck::cast(f32x4::transpose([self.x, self.y, self.z, f32x4::ZERO]))
     }
 
+    /// The vector in the first lane.
+    #[inline]
+    pub fn first(self) -> Vec3A {
+        self.scatter()[0]
+    }
+
+    /// The four added up.
+    #[inline]
+    pub fn sum(self) -> Vec3A {
+        let [a, b, c, d] = self.scatter();
+        (a + b) + (c + d)
+    }
+
+    /// Zero in the lanes where `mask` is not set.
+    #[inline]
+    pub fn masked(self, mask: f32x4) -> Self {
+        Self::new(self.x & mask, self.y & mask, self.z & mask)
+    }
+
     #[inline]
     pub fn dot(self, other: Self) -> f32x4 {
         self.x * other.x + self.y * other.y + self.z * other.z

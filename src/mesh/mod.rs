@@ -6,11 +6,13 @@
 mod attribute;
 mod blend;
 mod bounds;
+mod cache_order;
 mod frame;
 mod lanes;
 mod length;
 mod morton;
 mod sets;
+mod shading;
 mod tri_mesh;
 mod weld;
 
@@ -19,10 +21,12 @@ pub use bounds::Bounds;
 pub use length::{Length, ParseLengthError};
 pub use tri_mesh::{MeshError, TriMesh, triangle_count};
 pub(crate) use {
-    blend::blend_vertices,
+    blend::{Influences, blend_vertices},
+    cache_order::{cache_order, number_by_first_use},
     frame::Frame,
     lanes::Vec3x4,
     morton::{Coded, Curve, sort_by_code},
     sets::Sets,
+    shading::{normals_mut, restore_flat_shading, square_tangents},
     weld::{Weld, weld_positions},
 };

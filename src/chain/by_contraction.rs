@@ -1,0 +1,114 @@
+//! Chains by pair contraction.
+
+use super::{
+    ChainSettings, Method,
+    build::{Draft, Job},
+    extract::{levels_at, mesh_at},
+    measure::Yardstick,
+    targets::Targets,
+};
+use crate::{
+    contract::{self, MetricChoice, Options, Record, Stop, Until},
+    mesh::{TriMesh, triangle_count},
+};
+
+/// The engine's share of the settings, or `None` if the method is not one of its own.
+pub(super) fn engine_options(settings: &ChainSettings) -> Option<Options> {
+    let metric = match settings.method {
+        Method::Hybrid => MetricChoice::Hybrid,
+        Method::Quadric => MetricChoice::Quadric(settings.quadric),
+        Method::Memoryless => MetricChoice::Memoryless(settings.memoryless),
+        Method::Features => MetricChoice::Features(settings.features),
+        Method::Patches | Method::GreedyCuts => return None,
+    };
+    Some(Options {
+        metric,
+        pair_threshold: settings.pair_threshold,
+        lock_border: settings.lock_border,
+        preserve_topology: settings.preserve_topology || settings.method == Method::Features,
+        weights: settings.weights,
+    })
+}
+
+pub(super) fn draft(job: &Job, options: &Options) -> Draft {
+    let total = triangle_count(job.source);
+    let until = match &job.targets {
+        Targets::Triangles(counts) => Until {
+            triangles: counts.last().copied().unwrap_or(total),
+            error: f32::INFINITY,
+        },
+        // The estimate can be too high where attributes or importance stiffen the surface.
+        Targets::Errors(errors) => Until {
+            triangles: 1,
+            error: 16.0
+                * errors
+                    .last()
+                    .unwrap_or(&0.0)
+                    .max(1e-4 * job.bounds.diagonal()),
+        },
+    };
+    let report =
+        |left: usize| (job.progress)((total - left.max(until.triangles)) as f32 / total as f32);
+    let record = contract::run(job.source, options, until, &report);
+    let mut stop = record.stop;
+    let mut times: Vec<usize> = match &job.targets {
+        Targets::Triangles(counts) => counts.iter().map(|&count| record.time_of(count)).collect(),
+        Targets::Errors(errors) => {
+            let mut earliest = 0;
+            let search = |&error: &f32| {
+                earliest = last_within(job.source, &record, job.yardstick(), earliest, error);
+                earliest
+            };
+            let times = errors.iter().map(search).collect();
+            stop = if earliest < record.steps() {
+                Stop::ErrorLimit
+            } else if stop == Stop::SmallestLevel {
+                Stop::NoValidPair
+            } else {
+                stop
+            };
+            times
+        }
+    };
+    let mut finer = total;
+    times.retain(|&time| {
+        let count = record.triangles_at(time);
+        count > 0 && count < std::mem::replace(&mut finer, count)
+    });
+    let (ancestors, levels) = levels_at(job.source, &record, &times);
+    Draft {
+        ancestors,
+        levels,
+        stop,
+        notes: Vec::new(),
+    }
+}
+
+/// The latest time found, from `earliest` on, whose measured error is within `limit`.
+fn last_within(
+    source: &[TriMesh],
+    record: &Record,
+    yardstick: &Yardstick,
+    earliest: usize,
+    limit: f32,
+) -> usize {
+    let holds = |time: usize| yardstick.measure(&mesh_at(source, record, time)).distance <= limit;
+    let (mut good, mut bad) = (earliest, record.steps());
+    if good == bad || holds(bad) {
+        return bad;
+    }
+    // Halving the logarithm of the count tries small meshes first, which are quick to measure.
+    loop {
+        let (many, few) = (record.triangles_at(good), record.triangles_at(bad));
+        let middle = record.time_of((many as f64 * few as f64).sqrt() as usize);
+        let middle = if middle < bad {
+            middle
+        } else {
+            record.time_of(few).saturating_sub(1)
+        };
+        if middle <= good || record.triangles_at(middle) >= many || many - few <= many / 100 {
+            return record.time_of(many);
+        }
+        *(if holds(middle) { &mut good } else { &mut bad }) = middle;
+    }
+}

@@ -1,0 +1,179 @@
+//! The triangles that a record has at one time.
+
+use std::borrow::Cow;
+
+use crate::{
+    contract::{NONE, Record},
+    mesh::TriMesh,
+};
+
+/// One primitive at some time, with its triangles in the source's order.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Cut<'a> {
+    /// For each vertex, its wedge in the record, or its vertex node if there are no wedges.
+    pub nodes: Cow<'a, [u32]>,
+    pub triangles: Cow<'a, [[u32; 3]]>,
+    /// How the cut that this one was made from leads to it.
+    pub descent: Descent,
+}
+
+/// What becomes of a finer cut in a coarser one.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Descent {
+    /// For each finer vertex, the coarser one, or [`NONE`] if no coarser triangle has it.
+    pub vertices: Vec<u32>,
+    /// For each finer triangle.
+    pub fates: Vec<Fate>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Fate {
+    /// Two of its corners meet.
+    Collapses,
+    /// It becomes the next triangle of the coarser cut.
+    Stays,
+    /// It repeats another triangle.
+    Repeats,
+}
+
+/// Reads a record at one time.
+#[derive(Clone, Copy)]
+pub(super) struct Moment<'a> {
+    pub record: &'a Record,
+    pub time: usize,
+    /// How many wedges exist by then.
+    wedges: u32,
+}
+
+impl<'a> Moment<'a> {
+    pub fn new(record: &'a Record, time: usize) -> Self {
+        let end = (record.leaf_count() + time) as u32;
+        let wedges = record
+            .wedges
+            .as_ref()
+            .map_or(0, |wedges| wedges.count_below(end));
+        Self {
+            record,
+            time,
+            wedges,
+        }
+    }
+
+    /// What a cut's node has become, and its vertex node. The two can differ in age, as a wedge
+    /// with no triangle left stays behind while its vertex goes on.
+    #[inline]
+    pub fn ancestors(&self, node: u32) -> [u32; 2] {
+        match &self.record.wedges {
+            None => [self.record.ancestor(node, self.time); 2],
+            Some(wedges) => {
+                let wedge = wedges.ancestor(node, self.wedges);
+                [wedge, self.record.ancestor(wedges.vertex(wedge), self.time)]
+            }
+        }
+    }
+
+    /// The vertex node of a cut's node that is in use at this time.
+    #[inline]
+    pub fn vertex(&self, node: u32) -> u32 {
+        self.record
+            .wedges
+            .as_ref()
+            .map_or(node, |wedges| wedges.vertex(node))
+    }
+}
+
+/// The source's primitives, and then the cuts at each of the rising `times`.
+pub(super) fn cuts<'a>(
+    source: &'a [TriMesh],
+    record: &'a Record,
+    times: &[usize],
+) -> Vec<Vec<Cut<'a>>> {
+    let mut starts = &record.starts[..];
+    let whole = source.iter().map(|mesh| Cut {
+        nodes: starts
+            .split_off(..mesh.positions.len())
+            .unwrap_or_default()
+            .into(),
+        triangles: Cow::Borrowed(&mesh.triangles),
+        descent: Descent::default(),
+    });
+    let mut all = vec![whole.collect::<Vec<_>>()];
+    let nodes = record
+        .wedges
+        .as_ref()
+        .map_or(record.node_count() as usize, |wedges| wedges.count());
+    let mut places = vec![NONE; nodes + 1];
+    let mut repeats = &record.repeats[..];
+    for (finer, &time) in times.iter().enumerate() {
+        let (moment, mut first) = (Moment::new(record, time), 0);
+        let next = all[finer].iter().map(|fine| {
+            let end = first + fine.triangles.len() as u32;
+            let own = repeats
+                .split_off(..repeats.partition_point(|&t| t < end))
+                .unwrap_or_default();
+            let own = own.iter().map(move |&triangle| (triangle - first) as usize);
+            first = end;
+            coarsen(fine, moment, own, &mut places)
+        });
+        all.push(next.collect());
+    }
+    all
+}
+
+/// `places` holds [`NONE`] for every node, before and after.
+fn coarsen(
+    fine: &Cut,
+    moment: Moment,
+    repeats: impl Iterator<Item = usize>,
+    places: &mut [u32],
+) -> Cut<'static> {
+    let unused = places.len() as u32 - 1;
+    let ancestors = fine.nodes.iter().map(|&node| {
+        if node == NONE {
+            [unused; 2]
+        } else {
+            moment.ancestors(node)
+        }
+    });
+    let ancestors: Vec<[u32; 2]> = ancestors.collect();
+    let fate = |triangle: &[u32; 3]| {
+        let vertex = |corner: usize| ancestors[triangle[corner] as usize][1];
+        let (a, b, c) = (vertex(0), vertex(1), vertex(2));
+        if (a != b) & (b != c) & (c != a) {
+            Fate::Stays
+        } else {
+            Fate::Collapses
+        }
+    };
+    let mut fates: Vec<Fate> = fine.triangles.iter().map(fate).collect();
+    repeats.for_each(|triangle| fates[triangle] = Fate::Repeats);
+
+    let staying = fates.iter().filter(|&&fate| fate == Fate::Stays).count();
+    let (mut triangles, mut count) = (vec![[0; 3]; staying + 1], 0);
+    for (triangle, &fate) in fine.triangles.iter().zip(&fates) {
+        triangles[count] = *triangle;
+        count += usize::from(fate == Fate::Stays);
+    }
+    triangles.truncate(staying);
+    let (mut nodes, mut count) = (vec![0; ancestors.len() + 1], 0);
+    for corner in triangles.as_flattened_mut() {
+        let node = ancestors[*corner as usize][0];
+        let place = &mut places[node as usize];
+        nodes[count as usize] = node;
+        *corner = (*place).min(count);
+        count += u32::from(*place == NONE);
+        *place = *corner;
+    }
+    nodes.truncate(count as usize);
+    nodes.shrink_to_fit();
+    let vertices = ancestors
+        .iter()
+        .map(|[node, _]| places[*node as usize])
+        .collect();
+    nodes.iter().for_each(|&node| places[node as usize] = NONE);
+    Cut {
+        nodes: nodes.into(),
+        triangles: triangles.into(),
+        descent: Descent { vertices, fates },
+    }
+}

@@ -1,0 +1,123 @@
+//! Turning differences in attributes into lengths, so that they add to the error in shape.
+//!
+//! A texture coordinate counts for the distance by which the texture slides, and a deformation for
+//! the distance by which it moves the surface. Normals and colours have no length of their own, so
+//! they are given the size of the mesh's triangles at that stage.
+
+use glam::Vec2;
+use wide::f32x4;
+
+use super::{layout::Table, sources::numbered_triangles};
+use crate::{
+    contract::{AttributeWeights, tune::tune},
+    mesh::{Frame, Semantic, Sets, TriMesh},
+};
+
+pub(super) struct Scales {
+    /// How many blocks of a row steer the cost.
+    pub steering: usize,
+    /// Whether the first block is the deformation sketch.
+    pub deforms: bool,
+    /// For each chart and block.
+    fixed: Vec<f32x4>,
+    /// For each block, to be multiplied by `detail`.
+    relative: Vec<f32x4>,
+    /// The size of a triangle in the present pass.
+    pub detail: f32,
+}
+
+impl Scales {
+    /// The scales, and the chart of each wedge unless there is only one. `table` has a row for each
+    /// source vertex.
+    pub fn new(
+        primitives: &[TriMesh],
+        table: &Table,
+        (wedge_of, wedges): (&[u32], usize),
+        frame: &Frame,
+        weights: &AttributeWeights,
+        (sketch, steering): (Option<usize>, usize),
+    ) -> (Self, Vec<u32>) {
+        let (mut fixed, mut relative) = (vec![f32x4::ZERO; steering], vec![f32x4::ZERO; steering]);
+        let mut uv_lanes = Vec::new();
+        for column in &table.columns {
+            let scale = match column.semantic {
+                Semantic::Normal => tune(20, 0.1) * weights.normal,
+                Semantic::Color(_) => tune(21, 0.5) * weights.color,
+                Semantic::Custom(_) if weights.custom > 0.0 => tune(21, 0.5) * weights.custom,
+                Semantic::TexCoord(set) => {
+                    uv_lanes.push((column.lanes.start, if set == 0 { 1.0 } else { 0.25 }));
+                    continue;
+                }
+                _ => continue,
+            };
+            bytemuck::cast_slice_mut(&mut relative)[column.lanes.clone()].fill(scale);
+        }
+        if let Some(lane) = sketch {
+            fixed[lane / 4] = f32x4::splat(tune(22, 1.0));
+        }
+        let mut charts = Vec::new();
+        if !uv_lanes.is_empty() {
+            let count;
+            (charts, count) = find_charts(primitives, wedge_of, wedges);
+            fixed = fixed.repeat(count);
+            for (lane, share) in uv_lanes {
+                let chart_of = |vertex: u32| charts[wedge_of[vertex as usize] as usize] as usize;
+                for (chart, size) in
+                    texture_sizes(primitives, table, lane, frame, chart_of, count).enumerate()
+                {
+                    let lanes: &mut [f32] =
+                        bytemuck::cast_slice_mut(&mut fixed[chart * steering..]);
+                    lanes[lane..lane + 2].fill(size * share * tune(23, 0.5) * weights.uv);
+                }
+            }
+        }
+        (
+            Self {
+                steering,
+                deforms: sketch.is_some(),
+                fixed,
+                relative,
+                detail: 0.0,
+            },
+            charts,
+        )
+    }
+
+    #[inline]
+    pub fn of(&self, chart: u32, block: usize) -> f32x4 {
+        self.fixed[chart as usize * self.steering + block] + self.relative[block] * self.detail
+    }
+}
+
+/// The sets of wedges that triangles connect.
+fn find_charts(primitives: &[TriMesh], wedge_of: &[u32], wedges: usize) -> (Vec<u32>, usize) {
+    let mut sets = Sets::new(wedges);
+    for (triangle, _) in numbered_triangles(primitives) {
+        let [a, b, c] = triangle.map(|vertex| wedge_of[vertex as usize]);
+        sets.join(a, b);
+        sets.join(a, c);
+    }
+    sets.into_labels()
+}
+
+/// For each chart, the length in the frame that the whole texture would span. A palette, whose
+/// coordinates hardly vary, counts as a texture a few times the size of the mesh.
+fn texture_sizes(
+    primitives: &[TriMesh],
+    table: &Table,
+    lane: usize,
+    frame: &Frame,
+    chart_of: impl Fn(u32) -> usize,
+    charts: usize,
+) -> impl Iterator<Item = f32> {
+    let mut sums = vec![[0.0f64; 2]; charts];
+    for (triangle, corners) in numbered_triangles(primitives) {
+        let [a, b, c] = corners.map(|corner| frame.enter(corner));
+        let [p, q, r] = triangle.map(|vertex| Vec2::from_slice(&table.numbers(vertex)[lane..]));
+        let sum = &mut sums[chart_of(triangle[0])];
+        sum[0] += f64::from(a.distance_squared(b) + b.distance_squared(c) + c.distance_squared(a));
+        sum[1] += f64::from(p.distance_squared(q) + q.distance_squared(r) + r.distance_squared(p));
+    }
+    sums.into_iter()
+        .map(|[world, texture]| ((world / texture).sqrt() as f32).min(tune(24, 3.0) * Frame::SIZE))
+}

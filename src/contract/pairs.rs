@@ -1,0 +1,183 @@
+//! Listing the edges and costing pairs.
+
+use rayon::prelude::*;
+
+use super::{
+    metric::{Metric, View},
+    star::Star,
+    work_mesh::{BLOCK, Side},
+};
+
+/// Two vertices that might merge, the lower first.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Pair {
+    pub ends: [u32; 2],
+    /// Never negative and never NaN, so that its bits sort as it does.
+    pub cost: f32,
+}
+
+/// The pairs of a pass, listed by the block of their first vertex.
+#[derive(Default)]
+pub(super) struct PairList {
+    pub blocks: Vec<Vec<Pair>>,
+}
+
+impl PairList {
+    /// Replaces the pairs with the costed edges of the mesh.
+    pub fn cost_edges(&mut self, view: View, metric: &impl Metric) {
+        let count = view.vertices.len();
+        self.blocks.resize_with(count.div_ceil(BLOCK), Vec::new);
+        self.blocks
+            .par_iter_mut()
+            .enumerate()
+            .for_each(|(block, pairs)| {
+                let vertices = (block * BLOCK) as u32..count.min((block + 1) * BLOCK) as u32;
+                let mut wedges = Vec::new();
+                list_edges(view, vertices, pairs, &mut wedges);
+                cost(view, metric, pairs, &wedges);
+            });
+    }
+
+    /// Adds costed pairs that are not edges.
+    pub fn add(&mut self, view: View, metric: &impl Metric, mut pairs: Vec<Pair>) {
+        pairs
+            .par_chunks_mut(4 * BLOCK)
+            .for_each(|pairs| cost(view, metric, pairs, &[]));
+        for mut pair in pairs {
+            if let Some(attributes) = view.attributes {
+                let estimate =
+                    metric.estimate(view, pair.ends.map(|end| [end; 4]), &mut Star::default());
+                let area: f32 = pair.ends.iter().map(|&end| view.site(end).area).sum();
+                pair.cost +=
+                    estimate.attribute_price.as_array()[0] * area * attributes.parting(pair.ends);
+            }
+            self.blocks[pair.ends[0] as usize / BLOCK].push(pair);
+        }
+    }
+
+    /// About `count` pairs, evenly spread, and how many pairs each stands for.
+    pub fn sample(&self, count: usize) -> (Vec<Pair>, usize) {
+        // An odd stride does not fall in step with the edges of a regular grid.
+        let stride = (self.blocks.iter().map(Vec::len).sum::<usize>() / count) | 1;
+        let stride = if stride.is_multiple_of(3) {
+            stride + 2
+        } else {
+            stride
+        };
+        let (mut sample, mut skip) = (Vec::with_capacity(2 * count), 0);
+        for pairs in &self.blocks {
+            while skip < pairs.len() {
+                sample.push(pairs[skip]);
+                skip += stride;
+            }
+            skip -= pairs.len();
+        }
+        sample.retain(|pair| pair.cost.is_finite());
+        sample.sort_unstable_by_key(|pair| pair.cost.to_bits());
+        (sample, stride)
+    }
+}
+
+/// Two wedges that merge if the pair at some place in a list does.
+struct WedgePair {
+    pair: u32,
+    wedges: [u32; 2],
+}
+
+/// Lists each edge from its lower vertex.
+fn list_edges(
+    view: View,
+    vertices: std::ops::Range<u32>,
+    pairs: &mut Vec<Pair>,
+    wedges: &mut Vec<WedgePair>,
+) {
+    let mut sides = Vec::new();
+    let mut count = 0;
+    for vertex in vertices {
+        let corners = view.rings.of(vertex);
+        if pairs.len() < count + 2 * corners.len() {
+            pairs.resize(count + 2 * corners.len(), Pair::default());
+        }
+        if view.is_open(vertex) || view.attributes.is_some_and(|a| a.touches_seam(vertex)) {
+            for edge in view
+                .rings
+                .edges(vertex, &mut sides)
+                .filter(|edge| edge[0].neighbour() > vertex)
+            {
+                if let Some(attributes) = view.attributes {
+                    let mut joined = edge
+                        .iter()
+                        .map(|&side: &Side| attributes.ends(side))
+                        .peekable();
+                    while let Some(ends) = joined.next() {
+                        if joined.peek() != Some(&ends) {
+                            wedges.push(WedgePair {
+                                pair: count as u32,
+                                wedges: ends,
+                            });
+                        }
+                    }
+                }
+                pairs[count].ends = [vertex, edge[0].neighbour()];
+                count += 1;
+            }
+            continue;
+        }
+        if let Some(attributes) = view.attributes {
+            let (start, mut place) = (wedges.len(), 0);
+            wedges.resize_with(start + corners.len(), || WedgePair {
+                pair: 0,
+                wedges: [0; 2],
+            });
+            for (corner, &[own, next, _]) in corners
+                .iter()
+                .zip(attributes.corners(view.rings.range(vertex)))
+            {
+                wedges[start + place] = WedgePair {
+                    pair: (count + place) as u32,
+                    wedges: [own, next],
+                };
+                place += usize::from(corner.next > vertex);
+            }
+            wedges.truncate(start + place);
+        }
+        for corner in corners {
+            pairs[count].ends = [vertex, corner.next];
+            count += usize::from(corner.next > vertex);
+        }
+    }
+    pairs.truncate(count);
+}
+
+fn cost(view: View, metric: &impl Metric, pairs: &mut [Pair], wedges: &[WedgePair]) {
+    let mut star = Star::default();
+    let mut wedges = wedges.iter().peekable();
+    for (batch, pairs) in pairs.chunks_mut(4).enumerate() {
+        let lane = |i: usize| pairs[i.min(pairs.len() - 1)].ends;
+        let (p, q, r, s) = (lane(0), lane(1), lane(2), lane(3));
+        let mut estimate = metric.estimate(
+            view,
+            [[p[0], q[0], r[0], s[0]], [p[1], q[1], r[1], s[1]]],
+            &mut star,
+        );
+        if let Some(attributes) = view.attributes {
+            let (offsets, mut errors) = (estimate.offset.scatter(), [0.0; 4]);
+            while let Some(joined) = wedges.next_if(|joined| joined.pair as usize / 4 == batch) {
+                let lane = joined.pair as usize % 4;
+                let [a, b] = pairs[lane].ends.map(|end| view.position(end));
+                errors[lane] +=
+                    attributes.mismatch(joined.wedges, [offsets[lane], offsets[lane] + a - b]);
+            }
+            estimate.cost += estimate.attribute_price * wide::f32x4::from_array(errors);
+        }
+        // Attributes too large to square are still no reason to forbid a pair.
+        let costs = estimate
+            .cost
+            .is_nan()
+            .select(f32::MAX.into(), estimate.cost.abs());
+        pairs
+            .iter_mut()
+            .zip(costs.to_array())
+            .for_each(|(pair, cost)| pair.cost = cost);
+    }
+}

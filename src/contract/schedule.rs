@@ -1,0 +1,70 @@
+//! How far into the order of costs a pass goes.
+
+use std::ops::RangeInclusive;
+
+use super::{pairs::Pair, plan::CLIFF, tune::tune};
+
+/// How many contractions a pass aims at. Passes shrink with the mesh, where order matters most and
+/// they cost least.
+pub(super) fn goal(vertices: usize, source_vertices: usize) -> usize {
+    let left = (vertices as f32 / source_vertices as f32).sqrt().sqrt();
+    let share = (tune(12, 0.2) * left).max(tune(13, 0.08));
+    ((vertices as f32 * share) as usize).max(1)
+}
+
+/// Hands out ever dearer ranges of cost until a pass has enough steps, judging by a sorted sample.
+pub(super) struct Rounds<'a> {
+    sample: &'a [Pair],
+    /// How many pairs each of the sample stands for.
+    stride: usize,
+    goal: usize,
+    /// How much of the sample has been handed out, and the cost bits at which the next range starts.
+    taken: usize,
+    next: u32,
+    at_cliff: bool,
+}
+
+impl<'a> Rounds<'a> {
+    pub fn new(sample: &'a [Pair], stride: usize, goal: usize) -> Self {
+        Self {
+            sample,
+            stride,
+            goal,
+            taken: 0,
+            next: 0,
+            at_cliff: false,
+        }
+    }
+
+    /// The next range of cost bits, given the steps so far.
+    pub fn next(&mut self, done: usize) -> Option<RangeInclusive<u32>> {
+        const LAST: u32 = f32::MAX.to_bits();
+        let cost = |place: usize| self.sample.get(place).map_or(f32::MAX, |pair| pair.cost);
+        let (goal, tried) = (self.goal, self.taken * self.stride);
+        let dear = cost(self.taken) > tune(14, 2.0) * cost(2 * goal / self.stride);
+        let enough = 4 * done >= 3 * goal
+            || (dear && 4 * done >= goal)
+            || (self.at_cliff && 64 * done >= goal);
+        if enough || self.next > LAST {
+            return None;
+        }
+        // Half of the first pairs find a vertex taken, and more of the later ones.
+        let wanted = match done {
+            0 => (2 * goal).max(tried),
+            _ => ((goal - done) * tried / done).min(tried),
+        };
+        let end = self.taken + wanted.div_ceil(self.stride).max(1);
+        let from = (self.taken + 1).max(goal / (16 * self.stride));
+        let cliff = (from..=end.min(self.sample.len().saturating_sub(1)))
+            .find(|&i| cost(i) > CLIFF * cost(i - 1));
+        let limit = match cliff {
+            Some(place) => cost(place - 1) * CLIFF.sqrt(),
+            None if end >= self.sample.len() => f32::MAX,
+            None => cost(end - 1),
+        };
+        (self.taken, self.at_cliff) = (cliff.unwrap_or(end), cliff.is_some());
+        let range = self.next..=limit.to_bits().clamp(self.next, LAST);
+        self.next = range.end() + 1;
+        Some(range)
+    }
+}

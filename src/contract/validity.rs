@@ -1,0 +1,90 @@
+//! Whether a contraction may be made.
+
+use glam::Vec3A;
+use wide::f32x4;
+
+use super::star::Star;
+use crate::mesh::Vec3x4;
+
+/// The least cosine of the angle by which one contraction may turn a triangle.
+const LEAST_COSINE: f32 = 0.2;
+/// A triangle whose height is less than this share of its length has no trustworthy normal.
+const SLIVER: f32 = 1e-4;
+
+/// Whether contracting the pair would pinch the surface, close a hole, join two parts or remove
+/// one: the link condition of Dey, Edelsbrunner, Guha and Nekhayev (1999).
+#[inline]
+pub(super) fn changes_topology(star: &Star, open: [bool; 2]) -> bool {
+    let (first, second, shared) = (star.alone(0), star.alone(1), star.shared().len());
+    if open == [false; 2] && shared == 2 && star.staying() <= 32 {
+        // In a closed ring each apex is the `next` of one vertex's triangles only.
+        let common = |any, a: &super::work_mesh::Corner| {
+            second.iter().fold(any, |any, b| any | (a.next == b.next))
+        };
+        return star.staying() <= 2 || first.iter().fold(false, common);
+    }
+    if shared == 0 || star.staying() == 0 || (open == [true; 2] && shared.is_multiple_of(2)) {
+        return true;
+    }
+    let mut known: Vec<u32> = first
+        .iter()
+        .flat_map(|corner| [corner.next, corner.prev])
+        .collect();
+    let mut apexes: Vec<u32> = star.apexes().collect();
+    known.sort_unstable();
+    apexes.sort_unstable();
+    let is_apex = |vertex: u32| apexes.binary_search(&vertex).is_ok();
+    let common = |vertex: u32| known.binary_search(&vertex).is_ok() && !is_apex(vertex);
+    let closes = |corners: &[super::work_mesh::Corner]| {
+        corners.iter().any(|c| is_apex(c.next) && is_apex(c.prev))
+    };
+    second
+        .iter()
+        .any(|corner| common(corner.next) || common(corner.prev))
+        || (closes(first) && closes(second))
+}
+
+/// Whether every staying triangle still faces its way with the merged vertex at `offset`.
+///
+/// A height field also stays one: no triangle tips past the vertical, where `up` is given.
+#[inline]
+pub(super) fn keeps_facing(star: &Star, offset: Vec3A, up: Option<Vec3A>) -> bool {
+    let mean = star
+        .faces
+        .iter()
+        .fold(Vec3x4::default(), |sum, faces| sum + faces.normal)
+        .sum();
+    let (at, mean) = (Vec3x4::splat(offset), Vec3x4::splat(mean));
+    let mut bad = f32x4::ZERO;
+    for faces in &star.faces {
+        let (u, v, old) = (faces.next - at, faces.prev - at, faces.normal);
+        let new = u.cross(v);
+        let (old_size, new_size) = (old.length_squared(), new.length_squared());
+        let flat = ((u.length_squared() + v.length_squared()) * SLIVER).powi2();
+        let (was_sliver, is_sliver) = (old_size.simd_le(flat), new_size.simd_le(flat));
+        let turn = old.dot(new);
+        let turned = (turn * turn.abs()).simd_le(old_size * new_size * LEAST_COSINE.powi(2));
+        // Small turns add up, so a triangle may not cross to the far side of its neighbours either.
+        let was_with = old.dot(mean).simd_gt(f32x4::ZERO) | was_sliver;
+        let crosses = was_with & new.dot(mean).simd_lt(f32x4::ZERO);
+        let mut wrong = was_sliver.select(crosses & !is_sliver, turned | crosses | is_sliver);
+        if let Some(up) = up.map(Vec3x4::splat) {
+            let (before, after) = (old.dot(up), new.dot(up));
+            let steep = (after * after.abs()).simd_lt(new_size * 1e-3);
+            let steeper =
+                (after * after.abs() * old_size).simd_lt(before * before.abs() * new_size * 0.99);
+            wrong |= steep & was_sliver.select(!is_sliver | after.simd_lt(f32x4::ZERO), steeper);
+        }
+        bad |= wrong & faces.staying;
+    }
+    bad.to_bitmask() == 0
+}
+
+trait Square {
+    fn powi2(self) -> Self;
+}
+impl Square for f32x4 {
+    fn powi2(self) -> Self {
+        self * self
+    }
+}
