@@ -20,5 +20,5 @@ pub use geomorph::{Ancestors, Geomorph};
 pub use layered::LodSettings;
 pub use level::{Chain, Level};
 pub use progressive::{Progressive, VertexSplit};
-pub(crate) use targets::Targets;
 pub use settings::{ChainSettings, Levels, Method, SettingsError};
+pub(crate) use targets::Targets;

@@ -5,7 +5,8 @@ use std::ops::RangeInclusive;
 use glam::Vec3;
 
 use super::{
-    BuildError, ChainSettings, Geomorph, build::validate, by_contraction::engine_options, extract, measure::Yardstick,
+    BuildError, ChainSettings, Geomorph, build::validate, by_contraction::engine_options, extract,
+    measure::Yardstick,
 };
 use crate::{
     contract::{self, NONE, Record, Stop, Until},
@@ -81,7 +82,10 @@ impl Progressive {
     pub(crate) fn errors_at(&self, times: &[usize]) -> Vec<[f32; 2]> {
         let (_, mut levels) = extract::levels_at(&self.source, &self.record, times);
         Yardstick::new(&self.source, Bounds::of(&self.source)).measure_levels(&mut levels);
-        levels.iter().map(|level| [level.error, level.visible_error]).collect()
+        levels
+            .iter()
+            .map(|level| [level.error, level.visible_error])
+            .collect()
     }
 
     /// From the fewest triangles that there are at any point to those of the source.

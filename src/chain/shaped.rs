@@ -9,7 +9,10 @@ use super::{
 };
 use crate::{
     contract::NONE,
-    mesh::{Semantic, TriMesh, cache_order, normals_mut, number_by_first_use, restore_flat_shading, square_tangents},
+    mesh::{
+        Semantic, TriMesh, cache_order, normals_mut, number_by_first_use, restore_flat_shading,
+        square_tangents,
+    },
 };
 
 /// Gives the nodes of one moment their positions and attributes.
@@ -176,4 +179,3 @@ fn surviving_places(fates: &[Fate], coarse_order: &[u32]) -> Vec<u32> {
     };
     fates.iter().map(place).collect()
 }
-
