@@ -8,7 +8,7 @@ use super::{
 };
 
 /// The most triangles that a model, or its scene with every instance counted, may have.
-pub const MAX_TRIANGLES: usize = 250_000_000;
+const MAX_TRIANGLES: usize = 250_000_000;
 
 /// A file format that holds a model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -28,7 +28,7 @@ mod text;
 
 pub use error::{FileError, plain_text};
 pub use file::ModelFile;
-pub use format::{Format, MAX_TRIANGLES};
+pub use format::Format;
 pub use gltf::chain::{CHAIN_EXTENSION, CHAIN_VERSION, ChainError, StoredChain, read_chain};
 pub use model::{Model, ModelMesh};
 pub use scene::Instance;

@@ -6,8 +6,9 @@ use bevy_geomorph::{
     chain::Method, contract::PairThreshold, formats::Format, mesh::Length, metro::DEFAULT_SAMPLES,
 };
 use clap::{
-    Args, Parser, Subcommand,
+    Args, CommandFactory, Parser, Subcommand,
     builder::{PathBufValueParser, PossibleValuesParser, RangedU64ValueParser, TypedValueParser},
+    error::ErrorKind,
 };
 
 /// Builds, simplifies and measures levels of detail of glTF, GLB, OBJ, PLY and STL models.
@@ -31,7 +32,21 @@ pub struct Cli {
 impl Cli {
     /// Ends the process with status 2 on wrong usage.
     pub fn read() -> Self {
-        Self::parse()
+        let mut cli = Self::parse();
+        if let Command::Build(Build { tuning, .. }) | Command::Simplify(Simplify { tuning, .. }) =
+            &mut cli.command
+            && tuning.remove_features.is_some()
+            && !matches!(
+                tuning.method.get_or_insert(Method::Patches),
+                Method::Patches | Method::GreedyCuts
+            )
+        {
+            let message = "--remove-features goes with --method patches or greedy-cuts";
+            Self::command()
+                .error(ErrorKind::ArgumentConflict, message)
+                .exit();
+        }
+        cli
     }
 }
 
@@ -104,6 +119,9 @@ pub struct Tuning {
     /// Keep open borders exactly as they are
     #[arg(long)]
     pub lock_border: bool,
+    /// Remove holes, bumps and cracks up to this size; implies --method patches
+    #[arg(long, value_name = "SIZE", allow_negative_numbers = true)]
+    pub remove_features: Option<Length>,
 }
 
 #[derive(Args)]

@@ -37,6 +37,9 @@ impl<'a> Settings<'a> {
     fn apply_flags(&self, settings: &mut ChainSettings, in_mesh: impl Fn(Length) -> Length) {
         settings.method = self.flags.method.unwrap_or(settings.method);
         settings.lock_border |= self.flags.lock_border;
+        if let Some(size) = self.flags.remove_features {
+            settings.patches.remove_features = in_mesh(size);
+        }
         settings.pair_threshold = match self.flags.pair_threshold {
             Some(PairThreshold::Within(length)) => PairThreshold::Within(in_mesh(length)),
             other => other.unwrap_or(settings.pair_threshold),

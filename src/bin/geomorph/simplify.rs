@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use bevy_geomorph::{
-    chain::{ChainSettings, Levels},
+    chain::{BuildError, ChainSettings, Levels},
     formats::{FileError, Model},
     mesh::triangle_count,
 };
@@ -29,7 +29,8 @@ pub fn run(args: &Simplify) -> Result<Outcome, FileError> {
     progress.stage("planning");
     let start = Instant::now();
     let mut each = settings.for_meshes(&model, &world);
-    aim(args, total, &model, &world, &mut each);
+    aim(args, total, &model, &world, &mut each)
+        .map_err(|error| FileError::new(&args.input, error))?;
     let planning = start.elapsed();
     model.build_each(&each, &progress.bar("simplifying"))?;
     let building = start.elapsed() - planning;
@@ -71,7 +72,7 @@ fn aim(
     model: &Model,
     world: &World,
     each: &mut [Option<ChainSettings>],
-) {
+) -> Result<(), BuildError> {
     let (mut claims, mut fixed) = (Vec::new(), 0);
     for (index, (mesh, settings)) in model.meshes().iter().zip(each).enumerate() {
         let copies = world.copies_written(index, &args.output);
@@ -90,11 +91,12 @@ fn aim(
         }
     }
     if let Some(total) = total {
-        let shares = share_out(&claims, total.saturating_sub(fixed));
+        let shares = share_out(&claims, total.saturating_sub(fixed))?;
         for (claim, share) in claims.into_iter().zip(shares) {
             claim.settings.levels = Levels::Triangles(vec![share.max(1)]);
         }
     }
+    Ok(())
 }
 
 fn keep_last_levels(model: &mut Model) -> Result<(), FileError> {

@@ -107,7 +107,7 @@ fn fetch_buffers(
                         holder => buffers[holder].iter().take(length).copied().collect(),
                     },
                 },
-                None if is_fallback(buffer) || index > 0 => return Ok(Vec::new()),
+                None if is_fallback(buffer) || index > 0 || length == 0 => return Ok(Vec::new()),
                 None => binary
                     .take()
                     .ok_or_else(|| fault!("it has no URI and no GLB chunk"))?,
