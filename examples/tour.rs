@@ -20,7 +20,7 @@ use bevy::{
     gltf::{GltfMeshName, GltfPlugin},
     image::{CompressedImageFormatSupport, CompressedImageFormats},
     light::CascadeShadowConfigBuilder,
-    log::LogPlugin,
+    log::{Level, LogPlugin},
     mesh::MeshPlugin,
     prelude::*,
     time::TimeUpdateStrategy,
@@ -32,7 +32,7 @@ use model::{ModelAsset, ModelRoot, StagedModel};
 const USAGE: &str = "usage: tour [MODEL] [--headless]";
 const FLIGHT_SECONDS: f32 = 24.0;
 /// The ends of the flight, in radii of the model.
-const NEAR: f32 = 2.7;
+const NEAR: f32 = 2.9;
 const FAR: f32 = 300.0;
 
 fn main() -> AppExit {
@@ -60,7 +60,7 @@ fn main() -> AppExit {
 fn tour(model: &StagedModel, has_window: bool) -> AppExit {
     let mut app = App::new();
     if has_window {
-        app.add_plugins((DefaultPlugins.set(model.asset_plugin()), window));
+        app.add_plugins((DefaultPlugins.set(model.asset_plugin()).set(log()), window));
     } else {
         println!("Flying without a window, as if it had 1920x1080 pixels.");
         app.add_plugins((without_renderer(model.asset_plugin()), headless));
@@ -73,6 +73,12 @@ fn tour(model: &StagedModel, has_window: bool) -> AppExit {
         .add_systems(Update, fly.run_if(any_with_component::<ModelRoot>))
         .add_systems(Last, print_changes)
         .run()
+}
+
+/// Keeps the output to the flight and to what goes wrong.
+fn log() -> LogPlugin {
+    let level = Level::WARN;
+    LogPlugin { level, ..default() }
 }
 
 #[derive(Component, Default)]
@@ -139,7 +145,7 @@ fn print_chains(
         println!("{}: levels of {counts:?} triangles", mesh_name(name));
     }
     if seen.is_empty() {
-        println!("No mesh of this model has levels: it is too small to need any.");
+        println!("No mesh of this model has been given levels.");
     }
 }
 
@@ -171,7 +177,7 @@ fn print_changes(
 fn without_renderer(assets: AssetPlugin) -> PluginGroupBuilder {
     let runner = ScheduleRunnerPlugin::run_loop(Duration::from_millis(2));
     (MinimalPlugins.set(runner))
-        .add(LogPlugin::default())
+        .add(log())
         .add(TerminalCtrlCHandlerPlugin)
         .add(TransformPlugin)
         .add(assets)
@@ -199,7 +205,7 @@ fn headless(app: &mut App) {
 /// Flies until the window is closed.
 fn window(app: &mut App) {
     let sun = DirectionalLight {
-        illuminance: 6000.0,
+        illuminance: 4500.0,
         shadow_maps_enabled: true,
         ..default()
     };
@@ -208,7 +214,7 @@ fn window(app: &mut App) {
         maximum_distance: 20.0,
         ..default()
     };
-    let sunward = Transform::from_xyz(4.0, 4.0, 3.0).looking_at(Vec3::ZERO, Vec3::Y);
+    let sunward = Transform::from_xyz(-2.0, 4.0, 4.0).looking_at(Vec3::ZERO, Vec3::Y);
     app.world_mut().spawn((sun, shadows.build(), sunward));
     let second = Camera {
         order: 1,
@@ -218,7 +224,7 @@ fn window(app: &mut App) {
     app.world_mut()
         .spawn((Camera3d::default(), second, LodCamera::IGNORED));
     let skylight = GlobalAmbientLight {
-        brightness: 700.0,
+        brightness: 380.0,
         ..default()
     };
     app.insert_resource(skylight)
