@@ -14,10 +14,13 @@ use crate::{
     pipeline::{LodChain, LodLevel, MeshLayout, ReadMeshError, asset::Extent},
 };
 
+/// The error of each level that could be measured.
+type Errors = Vec<Option<f32>>;
+
 #[derive(Default)]
 pub(super) struct Measurements {
     /// The errors of each chain's levels, and the identity of the chain that they are for.
-    running: HashMap<AssetId<LodChain>, (usize, Task<Vec<Option<f32>>>)>,
+    running: HashMap<AssetId<LodChain>, (usize, Task<Errors>)>,
     /// Whether some chain waits for its meshes to load.
     waiting: bool,
 }
@@ -119,7 +122,7 @@ fn with_errors(chain: &LodChain, errors: &[Option<f32>]) -> LodChain {
 }
 
 /// Each mesh's largest distance to the first, if both can be read.
-async fn errors(meshes: Vec<Mesh>) -> Vec<Option<f32>> {
+async fn errors(meshes: Vec<Mesh>) -> Errors {
     let read = |(level, mesh): (usize, &Mesh)| {
         let unreadable = |cause: &ReadMeshError| {
             warn!("level {level} of an artist's chain cannot be measured: {cause}");
