@@ -145,6 +145,10 @@ impl<M: Metric> Engine<M> {
                 break Stop::ErrorLimit;
             }
             let goal = schedule::goal(self.mesh.vertices.len(), source_vertices);
+            super::tune::WORK.fetch_add(
+                self.mesh.triangle_count(),
+                std::sync::atomic::Ordering::Relaxed,
+            );
             self.cost_pairs();
             self.choose(goal);
             allowance = allowance.saturating_sub(self.mesh.triangle_count());

@@ -7,6 +7,7 @@ mod aggregate;
 mod apply;
 mod attributes;
 mod engine;
+mod feature_edges;
 mod input;
 mod metric;
 mod options;
@@ -17,10 +18,11 @@ mod record;
 mod schedule;
 mod site;
 mod star;
-pub(crate) mod tune;
+pub mod tune;
 mod validity;
 mod work_mesh;
 
+pub use feature_edges::{FeatureEdge, FeatureKind, feature_edges};
 pub use options::{
     AttributeWeights, EdgeOperator, FeatureOptions, MemorylessOptions, PairThreshold, Placement,
     QuadricOptions, Stop,

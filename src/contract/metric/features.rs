@@ -10,23 +10,13 @@ use wide::f32x4;
 
 use super::{Estimate, Metric, Pairs, View, tie_break};
 use crate::contract::{
-    EdgeOperator, FeatureOptions,
+    EdgeOperator, FeatureKind, FeatureOptions,
     star::Star,
     work_mesh::{BLOCK, Corner, Side, is_border},
 };
 
 /// Epsilon is relaxed when fewer than this share of the vertices may go.
 const LEAST_REMOVABLE: f32 = 0.25;
-
-/// Why an edge is a feature.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum FeatureKind {
-    /// It is on a border, between materials or on an attribute seam.
-    Sharp,
-    /// The surface bends across it by more than epsilon allows.
-    Base,
-}
 
 /// Where a vertex may go.
 #[derive(Clone, Copy, PartialEq)]

@@ -1,0 +1,69 @@
+//! The edges that the feature-preserving method holds on to.
+
+use glam::Vec3;
+
+use super::{
+    AttributeWeights, FeatureOptions, PairThreshold,
+    engine::{MetricChoice, Options},
+    input::Input,
+    metric::{Features, View},
+    site::Survey,
+};
+use crate::mesh::TriMesh;
+
+/// Why an edge is a feature.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum FeatureKind {
+    /// It is on a border, between materials or on an attribute seam.
+    Sharp,
+    /// The surface bends across it by more than epsilon allows.
+    Base,
+}
+
+/// An edge that [`Method::Features`](crate::chain::Method::Features) detects.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct FeatureEdge {
+    /// Where it starts and ends.
+    pub ends: [Vec3; 2],
+    /// Why it is a feature.
+    pub kind: FeatureKind,
+}
+
+/// The feature edges of one mesh, each once. There are none if a primitive is not
+/// [valid](TriMesh::validate).
+pub fn feature_edges(primitives: &[TriMesh], options: &FeatureOptions) -> Vec<FeatureEdge> {
+    if primitives.iter().any(|mesh| mesh.validate().is_err()) {
+        return Vec::new();
+    }
+    let run = Options {
+        metric: MetricChoice::Features(*options),
+        pair_threshold: PairThreshold::EDGES_ONLY,
+        lock_border: false,
+        preserve_topology: true,
+        weights: AttributeWeights::default(),
+    };
+    let (input, metric) = (Input::new(primitives, &run), Features::new(*options));
+    let mut survey = Survey::default();
+    survey.update(&input.mesh, None, &metric);
+    let view = View {
+        rings: &input.mesh.rings,
+        vertices: &input.mesh.vertices,
+        survey: &survey,
+        attributes: input.attributes.as_ref(),
+    };
+    let (mut edges, mut sides) = (Vec::new(), Vec::new());
+    for vertex in 0..view.vertices.len() as u32 {
+        let own = view.rings.edges(vertex, &mut sides);
+        edges.extend(
+            own.filter(|edge| edge[0].neighbour() > vertex)
+                .filter_map(|edge| {
+                    let (kind, _) = metric.classify(view, vertex, edge)?;
+                    let ends = [vertex, edge[0].neighbour()].map(|end| input.record.position(end));
+                    Some(FeatureEdge { ends, kind })
+                }),
+        );
+    }
+    edges
+}
