@@ -1,9 +1,16 @@
 //! Patch methods for CAD and hard-surface models: boundary merging, small-feature removal and
 //! greedy cuts (Ho 1999, chapters 3 to 5).
 
+mod drawn;
+mod features;
+mod geometry;
+mod greedy;
 mod levels;
+mod merge;
+mod morph;
 mod options;
+mod structure;
 
 pub use levels::patch_numbers;
-pub(crate) use levels::{PatchLevel, PatchMethod, Request, Target, simplify};
+pub(crate) use levels::{PatchMethod, Request, Target, simplify};
 pub use options::PatchOptions;
