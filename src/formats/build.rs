@@ -20,10 +20,18 @@ impl Model {
         settings: &LodSettings,
         progress: &(dyn Fn(f32) + Sync),
     ) -> Result<(), FileError> {
+        self.build_each(&self.settings_of_meshes(settings)?, progress)
+    }
+
+    /// The checked settings of each mesh, or `None` for one that is skipped.
+    pub(super) fn settings_of_meshes(
+        &self,
+        settings: &LodSettings,
+    ) -> Result<Vec<Option<ChainSettings>>, FileError> {
         let invalid = |error| FileError::new(&self.name, error);
         settings.validate().map_err(invalid)?;
         let each = self.meshes.iter().map(|m| settings.for_mesh(m.name()));
-        self.build_each(&each.collect::<Vec<_>>(), progress)
+        Ok(each.collect())
     }
 
     /// As [`build_chains`](Self::build_chains), with settings for each of [`meshes`](Self::meshes).
@@ -67,7 +75,7 @@ impl Model {
 }
 
 /// Adds up the progress of meshes, each weighed by its triangles.
-struct Tally<'a> {
+pub(super) struct Tally<'a> {
     weights: Vec<f64>,
     /// The share done of each mesh, and of all.
     done: Mutex<(Vec<f32>, f64)>,
@@ -75,7 +83,7 @@ struct Tally<'a> {
 }
 
 impl<'a> Tally<'a> {
-    fn new(sizes: &[usize], progress: &'a (dyn Fn(f32) + Sync)) -> Self {
+    pub fn new(sizes: &[usize], progress: &'a (dyn Fn(f32) + Sync)) -> Self {
         let total = sizes.iter().sum::<usize>().max(1) as f64;
         Self {
             weights: sizes.iter().map(|&size| size as f64 / total).collect(),
@@ -84,7 +92,7 @@ impl<'a> Tally<'a> {
         }
     }
 
-    fn report(&self, mesh: usize, share: f32) {
+    pub fn report(&self, mesh: usize, share: f32) {
         let (each, all) = &mut *self.done.lock().unwrap_or_else(PoisonError::into_inner);
         if share > each[mesh] {
             *all += f64::from(share - each[mesh]) * self.weights[mesh];

@@ -7,7 +7,8 @@ use super::{
     error::Result,
     gltf::{self, Document},
     plain::{self, Plain},
-    sidecar::{self, Sidecars},
+    sidecar::{self, LFS_POINTER, NOT_PULLED, Sidecars},
+    stream,
 };
 
 /// A parsed file that may still need the files beside it. It does no I/O of its own.
@@ -49,10 +50,7 @@ impl ModelFile {
     fn parse(name: &Path, bytes: Vec<u8>, embed_images: bool) -> Result<Self, FileError> {
         let content = match Format::of(name)? {
             _ if bytes.is_empty() => return Err(FileError::new(name, "the file is empty")),
-            _ if bytes.starts_with(b"version https://git-lfs") => {
-                let cause = "this is a Git LFS pointer, not the model: run `git lfs pull`";
-                return Err(FileError::new(name, cause));
-            }
+            _ if bytes.starts_with(LFS_POINTER) => return Err(FileError::new(name, NOT_PULLED)),
             Format::Gltf | Format::Glb => gltf::Container::parse(bytes).map(Content::Gltf),
             Format::Obj => plain::obj::read(&bytes).map(Content::Plain),
             Format::Ply => plain::ply::read(&bytes).map(Content::Plain),
@@ -126,12 +124,13 @@ impl ModelFile {
 impl Model {
     /// Reads a model from disk with its buffers, materials and images, so that it stands alone.
     ///
-    /// Only relative paths and `data:` URIs are followed.
+    /// Only relative paths and `data:` URIs are followed. A [stream] is read as far as it goes.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, FileError> {
         let path = path.as_ref();
-        let unreadable = |error| FileError::new(path, format_args!("cannot read: {error}"));
-        let bytes = sidecar::read_file(path).map_err(unreadable)?;
-        let mut file = ModelFile::parse(path, bytes, true)?;
+        if stream::is_stream(path) {
+            return stream::Decoder::new(path).read_file()?.model();
+        }
+        let mut file = ModelFile::parse(path, sidecar::read_model(path)?, true)?;
         let mut inputs = vec![path.to_owned()];
         while let Some(wanted) = file.wanted() {
             let found = sidecar::locate(path.parent().unwrap_or(Path::new("")), &wanted);

@@ -28,7 +28,7 @@ pub struct Model {
     pub(super) instances: Vec<Instance>,
     /// The files that the model came from, which no sidecar of an output may replace.
     pub(super) inputs: Vec<PathBuf>,
-    warnings: Vec<String>,
+    pub(super) warnings: Vec<String>,
 }
 
 /// The triangles of one glTF mesh.
@@ -39,6 +39,8 @@ pub struct ModelMesh {
     pub(super) geometry: Geometry,
     /// Whether the document's accessors hold the primitives as they are now.
     pub(super) in_document: bool,
+    /// Whether the primitives are a file's own, whose values are to be written unchanged.
+    pub(super) is_exact: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -59,6 +61,7 @@ impl ModelMesh {
             slots,
             geometry,
             in_document,
+            is_exact: false,
         }
     }
 
@@ -174,7 +177,9 @@ impl Model {
             for primitive in &primitives {
                 primitive.validate().map_err(Fault::new)?;
             }
-            old.in_document &= old.primitives() == primitives;
+            let is_same = old.primitives() == primitives;
+            old.in_document &= is_same;
+            old.is_exact &= is_same;
             old.geometry = Geometry::Source(primitives);
             self.document.drop_empty_primitives(mesh, old);
             Ok(())

@@ -6,7 +6,14 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use super::error::{Fault, Result, ensure};
+use super::{
+    FileError,
+    error::{Fault, Result, ensure},
+};
+
+/// How the text starts that Git LFS leaves in place of a file, and what to say about it.
+pub(super) const LFS_POINTER: &[u8] = b"version https://git-lfs";
+pub(super) const NOT_PULLED: &str = "this is a Git LFS pointer, not the file: run `git lfs pull`";
 
 /// What the caller has answered for each path: the bytes, or why there are none.
 #[derive(Clone, Debug, Default)]
@@ -70,8 +77,16 @@ pub(super) fn locate(folder: &Path, relative: &str) -> PathBuf {
 
 /// Reads an ordinary file. A device or a pipe might never end.
 pub(super) fn read_file(path: &Path) -> io::Result<Vec<u8>> {
-    match fs::metadata(path)?.is_file() {
-        true => fs::read(path),
-        false => Err(io::Error::other("it is not an ordinary file")),
+    if !fs::metadata(path)?.is_file() {
+        return Err(io::Error::other("it is not an ordinary file"));
     }
+    match fs::read(path)? {
+        bytes if bytes.starts_with(LFS_POINTER) => Err(io::Error::other(NOT_PULLED)),
+        bytes => Ok(bytes),
+    }
+}
+
+/// Reads the file that the user has named.
+pub(super) fn read_model(path: &Path) -> Result<Vec<u8>, FileError> {
+    read_file(path).map_err(|error| FileError::new(path, format_args!("cannot read: {error}")))
 }

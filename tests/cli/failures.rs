@@ -22,6 +22,10 @@ fn wrong_usage_exits_with_2() {
         "simplify rock.ply -o a.obj --error inf",
         "extract rock.ply -o a.obj",
         "extract rock.ply -o a.obj --level 0 --morph 2",
+        "extract a.gpm -o a.obj --level 0 --triangles 9",
+        "extract a.gpm -o a.obj --triangles 9 --morph 0.5",
+        "stream rock.ply -o a.glb",
+        "stream rock.ply -o a.gpm --method patches",
         "compare rock.ply",
     ] {
         let output = folder.run(arguments);
@@ -39,7 +43,28 @@ fn bad_input_exits_with_1_and_one_message_and_keeps_the_old_output() {
     folder.write("points.obj", "mtllib gone.mtl\nusemtl a\nv 0 0 0\n");
     folder.write("typo.ron", "(lock_boarder: true)");
     folder.write("rock.fbx", "?");
+    folder.text("stream rock.ply -o rock.gpm --config one.ron");
+    let mut stream = folder.read("rock.gpm");
+    folder.write("early.gpm", &stream[..200]);
+    stream[200] ^= 1;
+    folder.write("bad.gpm", stream);
     for (arguments, message) in [
+        (
+            "extract early.gpm -o old.glb --triangles 99",
+            "early.gpm: the stream is cut off after 200",
+        ),
+        (
+            "extract bad.gpm -o old.glb --triangles 99",
+            "bad.gpm: chunk 1, at byte 83: it is damaged",
+        ),
+        (
+            "extract rock.gpm -o old.glb --level 2",
+            "rock.gpm: there is no level 2",
+        ),
+        (
+            "extract built.glb -o old.glb --triangles 99",
+            "built.glb: --triangles reads a stream",
+        ),
         ("build gone.obj -o old.glb", "gone.obj: cannot read"),
         (
             "build cut.ply -o old.glb",

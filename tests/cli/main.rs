@@ -3,5 +3,6 @@
 mod commands;
 mod failures;
 mod folder;
+mod streams;
 #[path = "../support/mod.rs"]
 mod support;

@@ -3,15 +3,19 @@
 use std::path::PathBuf;
 
 use bevy_geomorph::{
-    chain::Method, contract::PairThreshold, formats::Format, mesh::Length, metro::DEFAULT_SAMPLES,
+    chain::Method,
+    contract::PairThreshold,
+    formats::{Format, stream::is_stream},
+    mesh::Length,
+    metro::DEFAULT_SAMPLES,
 };
 use clap::{
-    Args, CommandFactory, Parser, Subcommand,
+    ArgGroup, Args, CommandFactory, Parser, Subcommand,
     builder::{PathBufValueParser, PossibleValuesParser, RangedU64ValueParser, TypedValueParser},
     error::ErrorKind,
 };
 
-/// Builds, simplifies and measures levels of detail of glTF, GLB, OBJ, PLY and STL models.
+/// Builds, simplifies, streams and measures levels of detail of glTF, GLB, OBJ, PLY and STL models.
 ///
 /// Formats follow the file extension. Lengths are in the units of the model's scene, or with a %
 /// suffix in percent of its bounding-box diagonal.
@@ -33,15 +37,7 @@ impl Cli {
     /// Ends the process with status 2 on wrong usage.
     pub fn read() -> Self {
         let mut cli = Self::parse();
-        if let Command::Build(Build { tuning, .. }) | Command::Simplify(Simplify { tuning, .. }) =
-            &mut cli.command
-            && tuning.remove_features.is_some()
-            && !matches!(
-                tuning.method.get_or_insert(Method::Patches),
-                Method::Patches | Method::GreedyCuts
-            )
-        {
-            let message = "--remove-features goes with --method patches or greedy-cuts";
+        if let Err(message) = cli.command.settle() {
             Self::command()
                 .error(ErrorKind::ArgumentConflict, message)
                 .exit();
@@ -56,12 +52,37 @@ pub enum Command {
     Build(Build),
     /// Reduce a model to one level of detail
     Simplify(Simplify),
-    /// Write one level, or an in-between of two, of a built GLB
+    /// Write a level or an in-between of a built GLB, or a stream at some triangle count
     Extract(Extract),
+    /// Write a stream, which shows a model at once and sharpens it as it arrives
+    Stream(Stream),
     /// Measure the distance between the surfaces of two models
     Compare(Compare),
     /// List the meshes of a model and their levels
     Info(Info),
+}
+
+impl Command {
+    /// Fills in what flags imply, or tells which do not go together.
+    fn settle(&mut self) -> Result<(), &'static str> {
+        let by_patches = |method| matches!(method, Method::Patches | Method::GreedyCuts);
+        match self {
+            Self::Build(Build { tuning, .. }) | Self::Simplify(Simplify { tuning, .. }) => {
+                let implied = tuning.remove_features.map(|_| Method::Patches);
+                tuning.method = tuning.method.or(implied);
+                match implied.is_some() && !tuning.method.is_some_and(by_patches) {
+                    true => Err("--remove-features goes with --method patches or greedy-cuts"),
+                    false => Ok(()),
+                }
+            }
+            Self::Stream(Stream { tuning, .. })
+                if tuning.remove_features.is_some() || tuning.method.is_some_and(by_patches) =>
+            {
+                Err("a stream needs vertex splits, which the patch methods do not make")
+            }
+            _ => Ok(()),
+        }
+    }
 }
 
 #[derive(Args)]
@@ -125,8 +146,21 @@ pub struct Tuning {
 }
 
 #[derive(Args)]
+pub struct Stream {
+    /// The model
+    #[arg(value_name = "IN")]
+    pub input: PathBuf,
+    /// The file to write
+    #[arg(short, long, value_name = "OUT.gpm", value_parser = stream_output())]
+    pub output: PathBuf,
+    #[command(flatten)]
+    pub tuning: Tuning,
+}
+
+#[derive(Args)]
+#[command(group(ArgGroup::new("which").required(true).args(["level", "triangles"])))]
 pub struct Extract {
-    /// A GLB from `geomorph build` or from the asset processor
+    /// A GLB from `geomorph build` or from the asset processor, or a stream
     #[arg(value_name = "IN")]
     pub input: PathBuf,
     /// The file to write, in any of the formats
@@ -134,10 +168,14 @@ pub struct Extract {
     pub output: PathBuf,
     /// The level; 0 is the source, and a mesh with fewer levels gives its last
     #[arg(long, value_name = "K")]
-    pub level: usize,
+    pub level: Option<usize>,
     /// How far towards the next level, from 0 (level K) to 1 (level K+1)
     #[arg(long, value_name = "T", value_parser = share, allow_negative_numbers = true)]
+    #[arg(conflicts_with = "triangles")]
     pub morph: Option<f32>,
+    /// Refine a stream up to this many triangles in all
+    #[arg(long, value_name = "N", value_parser = count())]
+    pub triangles: Option<usize>,
 }
 
 #[derive(Args)]
@@ -166,6 +204,13 @@ fn output(formats: &'static [Format]) -> impl TypedValueParser<Value = PathBuf> 
             let names: Vec<_> = formats.iter().map(|format| format.extension()).collect();
             Err(format!("the name must end in .{}", names.join(" or .")))
         }
+    })
+}
+
+fn stream_output() -> impl TypedValueParser<Value = PathBuf> {
+    PathBufValueParser::new().try_map(|path| match is_stream(&path) {
+        true => Ok(path),
+        false => Err("the name must end in .gpm"),
     })
 }
 

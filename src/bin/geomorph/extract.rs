@@ -1,30 +1,36 @@
 //! `geomorph extract`.
 
+use std::cmp::Ordering;
+
 use bevy_geomorph::{
     chain::Chain,
-    formats::{FileError, Model},
+    formats::{
+        FileError, Model,
+        stream::{Decoder, Limit, is_stream},
+    },
     mesh::TriMesh,
 };
 use serde_json::json;
 
 use crate::{
     args::Extract,
-    console::{Outcome, Progress, counted, warnings_of},
-    world::World,
+    console::{Outcome, Progress, counted, grouped, warnings_of},
+    world::{World, keeps_instances},
 };
 
 pub fn run(args: &Extract) -> Result<Outcome, FileError> {
     let progress = Progress::start("reading");
-    let mut model = Model::open(&args.input)?;
-    let morph = args.morph.unwrap_or(0.0);
-    check_level(&model, args.level, morph).map_err(|cause| FileError::new(&args.input, cause))?;
-    for index in 0..model.meshes().len() {
-        if let Some(chain) = model.meshes()[index].chain() {
-            model.set_primitives(index, primitives_at(chain, args.level, morph))?;
-        }
-    }
+    let model = match is_stream(&args.input) {
+        true => from_stream(args)?,
+        false => from_chains(args)?,
+    };
     let triangles = World::of(&model)?.triangles_written(&model, &args.output);
-    let warnings = warnings_of(&model, &args.input);
+    let mut warnings = warnings_of(&model, &args.input);
+    if let Some(asked) = args.triangles.filter(|&asked| triangles > asked) {
+        let (name, has, asked) = (args.input.display(), grouped(triangles), grouped(asked));
+        let warning = format!("the base mesh has {has} triangles, above the {asked} asked for");
+        warnings.push(format!("{name}: {warning}"));
+    }
     progress.stage("writing");
     model.save(&args.output)?;
 
@@ -39,18 +45,57 @@ pub fn run(args: &Extract) -> Result<Outcome, FileError> {
     })
 }
 
-/// Some mesh must have the level, and the next one to morph to.
-fn check_level(model: &Model, level: usize, morph: f32) -> Result<(), String> {
+fn from_stream(args: &Extract) -> Result<Model, FileError> {
+    let refuse = |cause| FileError::new(&args.input, cause);
+    if args.morph.is_some_and(|morph| morph > 0.0) {
+        let cause = "--morph reads a GLB from `geomorph build`, not a stream";
+        return Err(refuse(cause.to_owned()));
+    }
+    let level = args.level.unwrap_or(0);
+    let limit = match args.triangles {
+        Some(count) if keeps_instances(&args.output) => Limit::Triangles(count),
+        Some(count) => Limit::SceneTriangles(count),
+        None => Limit::Level(level),
+    };
+    let decoder = Decoder::new(&args.input).with_limit(limit).read_file()?;
+    let model = decoder.model()?;
+    let meshes = decoder.contents().into_iter().flat_map(|all| &all.meshes);
+    let last = meshes.map(|mesh| mesh.levels.len().saturating_sub(1)).max();
+    check_level(last.unwrap_or(0), level, 0.0).map_err(refuse)?;
+    Ok(model)
+}
+
+fn from_chains(args: &Extract) -> Result<Model, FileError> {
+    let refuse = |cause| FileError::new(&args.input, cause);
+    let mut model = Model::open(&args.input)?;
+    let hint = "--triangles reads a stream (.gpm): use --level here, or `geomorph simplify`";
+    let level = args.level.ok_or_else(|| refuse(hint.to_owned()))?;
+    let morph = args.morph.unwrap_or(0.0);
     let chains = model.meshes().iter().filter_map(|mesh| mesh.chain());
-    let needed = level.saturating_add((morph > 0.0).into());
-    match chains.map(|chain| chain.levels.len() - 1).max() {
-        last if needed <= last.unwrap_or(0) => Ok(()),
-        Some(last) if last == level => Err(format!("level {last} is the last, so it has no morph")),
-        Some(last) => Err(format!("there is no level {level}: the last is {last}")),
-        None => {
-            let hint = "it has no levels: make them with `geomorph build`".to_owned();
-            Err([&[hint], model.warnings()].concat().join("; "))
+    let last = chains.map(|chain| chain.levels.len() - 1).max();
+    check_level(last.unwrap_or(0), level, morph).map_err(|cause| {
+        let hint = "it has no levels: make them with `geomorph build`".to_owned();
+        refuse(last.map_or_else(
+            || [&[hint], model.warnings()].concat().join("; "),
+            |_| cause,
+        ))
+    })?;
+    for index in 0..model.meshes().len() {
+        if let Some(chain) = model.meshes()[index].chain() {
+            model.set_primitives(index, primitives_at(chain, level, morph))?;
         }
+    }
+    Ok(model)
+}
+
+/// Some mesh must have the level, and the next one to morph to.
+fn check_level(last: usize, level: usize, morph: f32) -> Result<(), String> {
+    match level.cmp(&last) {
+        Ordering::Greater => Err(format!("there is no level {level}: the last is {last}")),
+        Ordering::Equal if morph > 0.0 => {
+            Err(format!("level {last} is the last, so it has no morph"))
+        }
+        _ => Ok(()),
     }
 }
 

@@ -1,6 +1,9 @@
 //! `geomorph info`.
 
-use bevy_geomorph::formats::{FileError, Model};
+use bevy_geomorph::formats::{
+    FileError, Model,
+    stream::{Decoder, is_stream},
+};
 
 use crate::{
     args::Info,
@@ -11,9 +14,14 @@ use crate::{
 
 pub fn run(args: &Info) -> Result<Outcome, FileError> {
     let _progress = Progress::start("reading");
-    let model = Model::open(&args.input)?;
+    let stream = is_stream(&args.input).then(|| Decoder::new(&args.input).read_file());
+    let stream = stream.transpose()?;
+    let model = (stream.as_ref()).map_or_else(|| Model::open(&args.input), Decoder::model)?;
     let world = World::of(&model)?;
-    let report = Report::new(&model, &args.input, &world);
+    let report = match stream.as_ref().and_then(Decoder::contents) {
+        Some(contents) => Report::of_stream(&model, contents, &args.input, &world),
+        None => Report::new(&model, &args.input, &world),
+    };
     let (name, size) = (args.input.display(), rounded(world.diagonal));
     let summary = format!("{name}: {}, diagonal {size}", report.contents());
     Ok(report.into_outcome(summary))

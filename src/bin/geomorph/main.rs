@@ -10,6 +10,7 @@ mod info;
 mod report;
 mod settings;
 mod simplify;
+mod stream;
 mod world;
 
 use std::process::ExitCode;
@@ -35,6 +36,7 @@ fn run(command: &Command) -> Result<Outcome, FileError> {
         Command::Build(args) => build::run(args),
         Command::Simplify(args) => simplify::run(args),
         Command::Extract(args) => extract::run(args),
+        Command::Stream(args) => stream::run(args),
         Command::Compare(args) => compare::run(args),
         Command::Info(args) => info::run(args),
     }

@@ -4,7 +4,10 @@ use std::{path::Path, time::Duration};
 
 use bevy_geomorph::{
     chain::Level,
-    formats::{Model, ModelMesh},
+    formats::{
+        Model, ModelMesh,
+        stream::{Contents, LevelEntry},
+    },
     mesh::{TriMesh, triangle_count},
 };
 use serde_json::{Value, json};
@@ -17,6 +20,8 @@ use crate::{
 pub struct Report {
     meshes: Vec<MeshReport>,
     diagonal: f32,
+    /// Of a stream: the bytes up to the end of its base meshes, and all of them.
+    bytes: Option<[u64; 2]>,
     pub simplify_seconds: f64,
     pub measure_seconds: f64,
     pub warnings: Vec<String>,
@@ -32,7 +37,8 @@ struct MeshReport {
 /// Errors are in the scene's units.
 struct LevelReport {
     triangles: usize,
-    vertices: usize,
+    /// The vertices, or in a stream the bytes that give the level, with the name of either.
+    size: (&'static str, usize),
     error: f32,
     visible_error: f32,
 }
@@ -45,10 +51,32 @@ impl Report {
                 .map(|(mesh, &scale)| MeshReport::new(mesh, scale))
                 .collect(),
             diagonal: world.diagonal,
+            bytes: None,
             simplify_seconds: 0.0,
             measure_seconds: 0.0,
             warnings: warnings_of(model, path),
         }
+    }
+
+    /// The levels that a stream lists, whether or not `model` has got that far.
+    pub fn of_stream(model: &Model, contents: &Contents, path: &Path, world: &World) -> Self {
+        let mut report = Self::new(model, path, world);
+        report.bytes = Some([contents.base_end, contents.end()]);
+        let entries = contents.meshes.iter().zip(&world.scales);
+        for (mesh, (entry, scale)) in report.meshes.iter_mut().zip(entries) {
+            let describe = |level: &LevelEntry| LevelReport {
+                triangles: level.triangles,
+                size: ("bytes", level.end as usize),
+                error: level.error * scale,
+                visible_error: level.visible_error * scale,
+            };
+            if !entry.levels.is_empty() {
+                mesh.stopped = entry.stop.to_string();
+                mesh.levels = entry.levels.iter().map(describe).collect();
+                mesh.notes.clear();
+            }
+        }
+        report
     }
 
     /// Meshes are built side by side, so the time on the clock is split as their own times are.
@@ -68,12 +96,15 @@ impl Report {
             text.extend(mesh.table(index, self.diagonal));
         }
         text.push(summary);
-        let json = json!({
+        let mut json = json!({
             "simplify_seconds": self.simplify_seconds,
             "measure_seconds": self.measure_seconds,
             "diagonal": json_number(self.diagonal),
             "meshes": self.meshes.iter().map(MeshReport::to_json).collect::<Value>(),
         });
+        if let Some([base, all]) = self.bytes {
+            (json["base_bytes"], json["bytes"]) = (base.into(), all.into());
+        }
         let warnings = self.warnings;
         Outcome {
             text,
@@ -86,9 +117,16 @@ impl Report {
     pub fn contents(&self) -> String {
         let triangles = self.meshes.iter().map(|m| m.levels[0].triangles).sum();
         let meshes = counted(self.meshes.len(), "mesh", "meshes");
+        let bytes = self.bytes.map_or_else(String::new, |bytes| {
+            let [base, all] = bytes.map(|count| grouped(count as usize));
+            format!(", {all} bytes, shown after {base}")
+        });
         match triangles {
-            0 => format!("{meshes}, no triangles"),
-            _ => format!("{meshes}, {}", counted(triangles, "triangle", "triangles")),
+            0 => format!("{meshes}, no triangles{bytes}"),
+            _ => format!(
+                "{meshes}, {}{bytes}",
+                counted(triangles, "triangle", "triangles")
+            ),
         }
     }
 
@@ -102,7 +140,10 @@ impl MeshReport {
     fn new(mesh: &ModelMesh, scale: f32) -> Self {
         let describe = |primitives: &[TriMesh], error: f32, visible_error: f32| LevelReport {
             triangles: triangle_count(primitives),
-            vertices: primitives.iter().map(|p| p.positions.len()).sum(),
+            size: (
+                "vertices",
+                primitives.iter().map(|p| p.positions.len()).sum(),
+            ),
             error: error * scale,
             visible_error: visible_error * scale,
         };
@@ -131,10 +172,8 @@ impl MeshReport {
     }
 
     fn table(&self, index: usize, diagonal: f32) -> Vec<String> {
-        let row = |[level, triangles, kept, vertices, error, relative]: [&str; 6]| {
-            format!(
-                "{level:>7} {triangles:>11} {kept:>8} {vertices:>11} {error:>11} {relative:>11}"
-            )
+        let row = |[level, triangles, kept, size, error, relative]: [&str; 6]| {
+            format!("{level:>7} {triangles:>11} {kept:>8} {size:>11} {error:>11} {relative:>11}")
         };
         let mut lines = vec![
             match &*self.name {
@@ -145,7 +184,7 @@ impl MeshReport {
                 "level",
                 "triangles",
                 "kept",
-                "vertices",
+                self.levels[0].size.0,
                 "error",
                 "of diagonal",
             ]),
@@ -156,7 +195,7 @@ impl MeshReport {
                 &number.to_string(),
                 &grouped(level.triangles),
                 &format!("{:.2}%", 100.0 * kept),
-                &grouped(level.vertices),
+                &grouped(level.size.1),
                 &rounded(level.error),
                 &percent(level.error, diagonal),
             ]));
@@ -170,7 +209,7 @@ impl MeshReport {
         let level = |level: &LevelReport| {
             json!({
                 "triangles": level.triangles,
-                "vertices": level.vertices,
+                (level.size.0): level.size.1,
                 "error": json_number(level.error),
                 "visible_error": json_number(level.visible_error),
             })

@@ -47,9 +47,9 @@ impl World {
 
     /// How often a file holds a mesh: glTF once, the other formats once for each instance.
     pub fn copies_written(&self, mesh: usize, output: &Path) -> usize {
-        match Format::from_path(output) {
-            Some(Format::Gltf | Format::Glb) => 1,
-            _ => self.uses[mesh],
+        match keeps_instances(output) {
+            true => 1,
+            false => self.uses[mesh],
         }
     }
 
@@ -62,4 +62,9 @@ impl World {
         let copies = (0..self.uses.len()).map(|mesh| self.copies_written(mesh, output));
         sizes.zip(copies).map(|(size, copies)| size * copies).sum()
     }
+}
+
+/// Whether a file of this name holds each mesh once, however often the scene shows it.
+pub fn keeps_instances(output: &Path) -> bool {
+    matches!(Format::from_path(output), Some(Format::Gltf | Format::Glb))
 }

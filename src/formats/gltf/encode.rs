@@ -46,10 +46,12 @@ impl Array {
     }
 
     /// An attribute in a form that glTF allows, and in the `source`'s type where that can hold it.
-    fn attribute(attribute: &Attribute, source: Option<Layout>) -> Self {
+    /// Values that are `exact` are not brought into their range.
+    fn attribute(attribute: &Attribute, source: Option<Layout>, exact: bool) -> Self {
         let (width, mut values) = (attribute.width, attribute.values.clone());
         let source = source.filter(|source| source.width == width && source.columns == 1);
         match attribute.semantic {
+            Semantic::Normal | Semantic::Tangent | Semantic::Color(_) if exact => {}
             Semantic::Normal | Semantic::Tangent => normalize_directions(&mut values, width),
             Semantic::Color(_) => values.iter_mut().for_each(|v| *v = v.clamp(0.0, 1.0)),
             Semantic::Joints(_) => {
@@ -112,13 +114,13 @@ impl Document {
                 let layouts: Vec<_> = new.attributes.iter().map(layout).collect();
                 old.extend(accessors_of(primitive));
                 clear(self.primitive_mut((index, slot)));
-                work.push(((index, slot), new, layouts));
+                work.push(((index, slot), new, layouts, mesh.is_exact));
             }
         }
         self.release_accessors(old)?;
-        for (place, new, layouts) in work {
+        for (place, new, layouts, exact) in work {
             let mut primitive = self.primitive_mut(place).take();
-            self.store_vertices(&mut primitive, new, &layouts);
+            self.store_vertices(&mut primitive, new, &layouts, exact);
             self.store_indices(&mut primitive, new.triangles.as_flattened());
             *self.primitive_mut(place) = primitive;
         }
@@ -144,6 +146,7 @@ impl Document {
         primitive: &mut Value,
         mesh: &TriMesh,
         sources: &[Option<Layout>],
+        exact: bool,
     ) {
         let positions: &[f32] = bytemuck::cast_slice(&mesh.positions);
         let index = self.add_accessor(Array::floats(3, Usage::Vertices, positions));
@@ -151,7 +154,7 @@ impl Document {
         primitive["attributes"]["POSITION"] = index.into();
         for (at, attribute) in mesh.attributes.iter().enumerate() {
             let source = sources.get(at).copied().flatten();
-            let index = self.add_accessor(Array::attribute(attribute, source));
+            let index = self.add_accessor(Array::attribute(attribute, source, exact));
             let Place { target, name } = Place::of(&attribute.semantic);
             if name == "POSITION" {
                 self.set_bounds(index, &attribute.values);

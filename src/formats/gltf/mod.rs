@@ -15,10 +15,12 @@ mod load;
 #[cfg(feature = "decompress")]
 mod meshopt;
 mod nodes;
+mod outline;
 mod pack;
 mod unpack;
 mod uri;
 
+pub(super) use attribute::Place;
 pub(super) use container::Container;
 pub(super) use document::Document;
 pub(super) use nodes::instances;

@@ -72,7 +72,7 @@ impl Plain {
             if !vertices.positions.is_empty() {
                 vertices.validate().map_err(Fault::new)?;
                 let mut primitive = json!({"attributes": {}, "mode": mode});
-                document.store_vertices(&mut primitive, &vertices, &[]);
+                document.store_vertices(&mut primitive, &vertices, &[], false);
                 primitives.push(primitive);
             }
         }
