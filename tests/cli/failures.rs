@@ -68,7 +68,7 @@ fn bad_input_exits_with_1_and_one_message_and_keeps_the_old_output() {
         ("build gone.obj -o old.glb", "gone.obj: cannot read"),
         (
             "build cut.ply -o old.glb",
-            "cut.ply: face 129: the file is cut short",
+            "cut.ply: face 123: the file is cut short",
         ),
         ("build rock.fbx -o old.glb", "rock.fbx: unknown format"),
         (

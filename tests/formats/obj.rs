@@ -153,3 +153,17 @@ fn faults_name_their_line() {
     );
     refuses("a.fbx", TRIANGLE, "unknown format");
 }
+
+#[test]
+fn a_material_that_its_library_lacks_is_a_warning() {
+    let obj = format!("mtllib a.mtl\n{OBJ}");
+    let warnings = |mtl: &str| {
+        let model = try_read("a.obj", &obj, &[("a.mtl", mtl.as_bytes())]);
+        model.unwrap().warnings().to_vec()
+    };
+    assert_eq!(
+        warnings(""),
+        ["materials are missing: `a.mtl` does not define `rosé`"]
+    );
+    assert!(warnings("newmtl rosé").is_empty());
+}

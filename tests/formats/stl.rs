@@ -83,3 +83,9 @@ fn a_file_that_is_cut_anywhere_is_refused() {
     let text = STL.as_bytes();
     (1..text.len() - "solid\n".len()).for_each(|length| refuses("a.stl", &text[..length], ""));
 }
+
+#[test]
+fn facets_beyond_the_stated_count_are_not_dropped_silently() {
+    let warning = "only the 1 triangles that it states are read, of 2";
+    assert_eq!(read("a.stl", binary(b"", 1, [0; 2])).warnings(), [warning]);
+}

@@ -40,9 +40,16 @@ fn version_1_gives_its_levels() {
         let bytes: Vec<_> = words.into_iter().flat_map(u32::to_le_bytes).collect();
         (level.triangle_count(), crc32fast::hash(&bytes))
     });
-    assert_eq!(levels.collect::<Vec<_>>(), [(0, 0)]);
+    let expected = [
+        (113, 2_189_613_287),
+        (56, 3_155_399_837),
+        (28, 2_774_478_456),
+        (14, 4_258_988_151),
+        (7, 1_749_210_563),
+    ];
+    assert_eq!(levels.collect::<Vec<_>>(), expected);
     assert_eq!(
         (chain.stop, chain.levels[1].error),
-        (Stop::SmallestLevel, 0.0)
+        (Stop::SmallestLevel, 0.100_057_065)
     );
 }

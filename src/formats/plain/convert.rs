@@ -41,13 +41,7 @@ impl Plain {
         });
         let mut document = Document::new(root, Vec::new());
         warnings.append(&mut self.warnings);
-        for fault in self
-            .libraries
-            .iter()
-            .filter_map(|path| sidecars.get(path).err())
-        {
-            warnings.push(format!("materials are missing: {}", fault.cause));
-        }
+        warnings.extend(self.missing_materials(sidecars));
         add_materials(
             &mut document,
             &self.materials,
@@ -84,6 +78,27 @@ impl Plain {
         let slots = (0..meshes.len()).collect();
         let mesh = ModelMesh::new(name, slots, Geometry::Source(meshes), false);
         Ok((document, vec![mesh]))
+    }
+
+    /// A warning for each library that cannot be read, or else one for what they do not define.
+    fn missing_materials(&self, sidecars: &Sidecars) -> Vec<String> {
+        let faults = self.libraries.iter().filter_map(|p| sidecars.get(p).err());
+        let mut causes: Vec<_> = faults.map(|fault| fault.cause).collect();
+        let mut undefined = self.materials.iter().filter(|m| !m.is_defined);
+        if let (Some(library), Some(first), []) =
+            (self.libraries.first(), undefined.next(), &*causes)
+        {
+            let others = match undefined.count() {
+                0 => String::new(),
+                count => format!(" and {count} more"),
+            };
+            causes.push(format!(
+                "`{library}` does not define `{}`{others}",
+                first.name
+            ));
+        }
+        let warning = |cause| format!("materials are missing: {cause}");
+        causes.into_iter().map(warning).collect()
     }
 }
 

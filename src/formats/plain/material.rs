@@ -5,6 +5,8 @@ use serde_json::{Value, json};
 #[derive(Clone, Debug)]
 pub struct Material {
     pub name: String,
+    /// Whether a material library has described it.
+    pub is_defined: bool,
     /// Linear, with opacity.
     pub color: [f32; 4],
     pub emissive: [f32; 3],
@@ -54,6 +56,7 @@ impl Material {
     pub fn new(name: &str) -> Self {
         Self {
             name: name.to_owned(),
+            is_defined: false,
             color: [1.0; 4],
             emissive: [0.0; 3],
             roughness: 0.5,

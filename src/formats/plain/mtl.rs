@@ -32,6 +32,9 @@ pub fn read(
         let keyword = keyword.to_ascii_lowercase();
         if keyword == b"newmtl" {
             current = wanted.get(&*text::to_str(words.rest_of_line())).copied();
+            if let Some(index) = current {
+                materials[index].is_defined = true;
+            }
         } else if let Some(index) = current
             && let Err(fault) = read_statement(&keyword, &mut words, folder, &mut materials[index])
         {

@@ -48,7 +48,13 @@ pub fn read(bytes: &[u8]) -> Result<Plain> {
         facets.len()
     );
     check_triangle_count(count)?;
-    read_binary(&bytes[..80], &facets[..count])
+    let mut plain = read_binary(&bytes[..80], &facets[..count])?;
+    if count < facets.len() {
+        let room = facets.len();
+        let warning = format!("only the {count} triangles that it states are read, of {room}");
+        plain.warnings.push(warning);
+    }
+    Ok(plain)
 }
 
 fn read_binary(header: &[u8], facets: &[[u8; FACET]]) -> Result<Plain> {
