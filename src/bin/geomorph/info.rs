@@ -1,5 +1,7 @@
 //! `geomorph info`.
 
+use std::time::Instant;
+
 use bevy_geomorph::formats::{
     FileError, Model,
     stream::{Decoder, is_stream},
@@ -14,9 +16,11 @@ use crate::{
 
 pub fn run(args: &Info) -> Result<Outcome, FileError> {
     let _progress = Progress::start("reading");
+    let start = Instant::now();
     let stream = is_stream(&args.input).then(|| Decoder::new(&args.input).read_file());
     let stream = stream.transpose()?;
     let model = (stream.as_ref()).map_or_else(|| Model::open(&args.input), Decoder::model)?;
+    let elapsed = start.elapsed();
     let world = World::of(&model)?;
     let report = match stream.as_ref().and_then(Decoder::contents) {
         Some(contents) => Report::of_stream(&model, contents, &args.input, &world),
@@ -24,5 +28,9 @@ pub fn run(args: &Info) -> Result<Outcome, FileError> {
     };
     let (name, size) = (args.input.display(), rounded(world.diagonal));
     let summary = format!("{name}: {}, diagonal {size}", report.contents());
-    Ok(report.into_outcome(summary))
+    let mut outcome = report.into_outcome(summary);
+    if stream.is_some() {
+        outcome.json["decode_seconds"] = elapsed.as_secs_f64().into();
+    }
+    Ok(outcome)
 }
