@@ -40,7 +40,10 @@ pub(super) fn draft(job: &Job, settings: &ChainSettings) -> Draft {
             .into_iter()
             .map(|(corners, ghosts)| Ancestors::new(corners, ghosts));
         links.push(link.collect::<Vec<_>>());
-        levels.push(Level::new(level.primitives));
+        levels.push(Level {
+            visible_error: level.paint_error,
+            ..Level::new(level.primitives)
+        });
     }
     let orders: Vec<Vec<Vec<u32>>> = levels
         .par_iter_mut()

@@ -8,9 +8,11 @@ mod greedy;
 mod levels;
 mod merge;
 mod morph;
+mod numbers;
 mod options;
+mod run;
 mod structure;
 
-pub use levels::patch_numbers;
 pub(crate) use levels::{PatchMethod, Request, Target, simplify};
+pub use numbers::patch_numbers;
 pub use options::PatchOptions;

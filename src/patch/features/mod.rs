@@ -2,6 +2,7 @@
 //! loops, and those loops and narrow cracks are closed.
 
 mod cracks;
+mod mouths;
 mod rim;
 mod walls;
 
@@ -9,7 +10,7 @@ use std::fmt;
 
 use glam::Vec3;
 
-use super::structure::{Model, Pins, Sheet};
+use super::structure::{Sheet, Source};
 
 /// What was removed.
 #[derive(Clone, Debug, Default)]
@@ -56,31 +57,21 @@ pub(super) struct Sieve {
 
 impl Sieve {
     /// Removes the features, adds them to `removed`, and returns whether there were any.
-    pub fn apply(
-        self,
-        model: &Model,
-        sheet: &mut Sheet,
-        pins: &mut Pins,
-        removed: &mut Removed,
-    ) -> bool {
-        let mut changed = false;
+    pub fn apply(self, source: &mut Source, removed: &mut Removed) -> bool {
+        let (model, mut changed) = (source.model, false);
         // Removing a feature may bare another, such as the counterbore round a hole.
-        while let Some(vertices) = self.pass(model, sheet, pins, removed) {
-            *sheet = Sheet::new(model, vertices);
-            *pins = Pins::new(model, sheet, self.lock_border);
+        while let Some(vertices) = self.pass(source, removed) {
+            *source = Source::new(model, Sheet::new(model, vertices), self.lock_border);
             changed = true;
         }
         changed
     }
 
     /// The triangles after closing cracks, or else after removing features that do not touch.
-    fn pass(
-        self,
-        model: &Model,
-        sheet: &Sheet,
-        pins: &Pins,
-        removed: &mut Removed,
-    ) -> Option<Vec<u32>> {
+    fn pass(self, source: &Source, removed: &mut Removed) -> Option<Vec<u32>> {
+        let Source {
+            model, sheet, pins, ..
+        } = source;
         let normals = sheet.normals(model);
         let closed =
             (!self.lock_border).then(|| cracks::close(model, sheet, &normals, self.size, removed));

@@ -93,6 +93,17 @@ impl Rim {
         weighted.sum::<Vec3>() / self.perimeter().max(f32::MIN_POSITIVE)
     }
 
+    /// The normal of the surface round the loop at each of its positions.
+    pub fn leanings(&self, normals: &[Vec3]) -> Vec<Vec3> {
+        let normal = |edge: &u32| normals[*edge as usize / 3];
+        let others = self.edges[1..].iter().chain(&self.edges);
+        self.edges
+            .iter()
+            .zip(others)
+            .map(|(a, b)| normal(a).midpoint(normal(b)))
+            .collect()
+    }
+
     /// Whether a cap of these triangles would repeat an edge of a triangle that `stays`.
     pub fn clashes(&self, sheet: &Sheet, cap: &[[u32; 3]], stays: impl Fn(u32) -> bool) -> bool {
         let count = self.edges.len() as u32;

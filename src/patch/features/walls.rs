@@ -1,17 +1,15 @@
-//! Finding holes, bumps and cavities by the sharp loops that join them to the rest.
+//! Finding holes, bumps and cavities by the loops that join them to the rest.
 
 use glam::Vec3;
 
 use super::{
     Removed, Sieve,
-    rim::{Rim, diameter},
+    mouths::{Mouth, Mouths},
+    rim::diameter,
 };
-use crate::{
-    mesh::Sets,
-    patch::{
-        geometry::area_normal,
-        structure::{Clipper, Model, NONE, Pins, Sheet, next},
-    },
+use crate::patch::{
+    geometry::area_normal,
+    structure::{Clipper, Model, NONE, Pins, Sheet},
 };
 
 /// The triangles with features that do not touch each other replaced by caps, if there are any.
@@ -25,7 +23,7 @@ pub(super) fn remove(
 ) -> Option<Vec<u32>> {
     let mut search = Search::new(model, sheet, normals, pins, sieve);
     let mut caps = Vec::new();
-    for mouth in 0..search.mouths.len() as u32 {
+    for mouth in 0..search.mouths.all.len() as u32 {
         if let Some(feature) = search.flood(mouth)
             && let Some(volume) = search.volume_if_small(&feature)
             && let Some(vertices) = search.caps(&feature)
@@ -47,14 +45,6 @@ pub(super) fn remove(
     })
 }
 
-/// A small sharp loop with a fairly flat face all round its outside.
-struct Mouth {
-    rim: Rim,
-    normal: Vec3,
-    center: Vec3,
-    diameter: f32,
-}
-
 /// The triangles behind a mouth, and its partners: the other mouths that they end at.
 struct Feature {
     mouths: Vec<u32>,
@@ -67,12 +57,8 @@ struct Search<'a> {
     sheet: &'a Sheet,
     pins: &'a Pins,
     size: f32,
-    /// The face of each triangle: faces are what sharp edges divide the surface into.
-    faces: Vec<u32>,
-    /// The smallest first.
-    mouths: Vec<Mouth>,
-    /// The mouth that each edge lies on the outside of.
-    mouth_of: Vec<u32>,
+    normals: &'a [Vec3],
+    mouths: Mouths,
     /// The last mouth whose flood reached each triangle.
     reached: Vec<u32>,
     is_gone: Vec<bool>,
@@ -85,34 +71,18 @@ impl<'a> Search<'a> {
     fn new(
         model: &'a Model,
         sheet: &'a Sheet,
-        normals: &[Vec3],
+        normals: &'a [Vec3],
         pins: &'a Pins,
         sieve: Sieve,
     ) -> Self {
-        let mut faces = Sets::new(sheet.triangle_count());
-        for (edge, &twin) in (0..).zip(&sheet.twins) {
-            if twin < edge && !sheet.is_sharp(normals, edge, sieve.sharp_cosine) {
-                faces.join(edge / 3, twin / 3);
-            }
-        }
-        let faces = faces.into_labels().0;
-        let mouths = find_mouths(model, sheet, normals, &faces, sieve.size);
-        let mut mouth_of = vec![NONE; sheet.points.len()];
-        for (number, mouth) in (0..).zip(&mouths) {
-            mouth
-                .rim
-                .edges
-                .iter()
-                .for_each(|&edge| mouth_of[edge as usize] = number);
-        }
+        let mouths = Mouths::find(model, sheet, normals, sieve);
         Self {
             model,
             sheet,
             pins,
             size: sieve.size,
-            faces,
+            normals,
             mouths,
-            mouth_of,
             reached: vec![NONE; sheet.triangle_count()],
             is_gone: vec![false; sheet.triangle_count()],
             is_taken: vec![false; model.points.len()],
@@ -122,8 +92,8 @@ impl<'a> Search<'a> {
 
     /// The walls behind a mouth, unless they lead out into the rest of the surface.
     fn flood(&mut self, first: u32) -> Option<Feature> {
-        let (sheet, rim) = (self.sheet, &self.mouths[first as usize].rim);
-        let host = self.faces[rim.edges[0] as usize / 3];
+        let (sheet, rim) = (self.sheet, &self.mouths.all[first as usize].rim);
+
         let seed = sheet.twin(rim.edges[0])? / 3;
         let mut feature = Feature {
             mouths: vec![first],
@@ -138,7 +108,7 @@ impl<'a> Search<'a> {
             visited += 1;
             feature.area += area_normal(sheet.corners(self.model, triangle)).length() / 2.0;
             if feature.area > most
-                || self.faces[triangle as usize] == host
+                || self.mouths.is_in_host(first, triangle)
                 || self.is_gone[triangle as usize]
             {
                 return None;
@@ -147,14 +117,14 @@ impl<'a> Search<'a> {
                 let twin = sheet
                     .twin(edge)
                     .filter(|_| !self.pins.holds(sheet.point(edge)))?;
-                let partner = self.mouth_of[twin as usize];
+                let partner = self.mouths.at(twin);
                 if partner == NONE {
                     if std::mem::replace(&mut self.reached[twin as usize / 3], first) != first {
                         feature.triangles.push(twin / 3);
                     }
                 } else if !feature.mouths.contains(&partner) {
                     feature.mouths.push(partner);
-                    most += self.mouths[partner as usize].rim.perimeter() * self.model.diagonal;
+                    most += self.mouths.all[partner as usize].rim.perimeter() * self.model.diagonal;
                 }
             }
         }
@@ -175,13 +145,13 @@ impl<'a> Search<'a> {
         feature
             .mouths
             .iter()
-            .map(|&mouth| &self.mouths[mouth as usize])
+            .map(|&mouth| &self.mouths.all[mouth as usize])
     }
 
     /// The volume that the feature adds to the solid, if it is small in all that shows. A hole or
     /// cavity may be of any depth, but no wider inside than the size allows.
     fn volume_if_small(&self, feature: &Feature) -> Option<f32> {
-        let (model, first) = (self.model, &self.mouths[feature.mouths[0] as usize]);
+        let (model, first) = (self.model, &self.mouths.all[feature.mouths[0] as usize]);
         let height = |position: Vec3| (position - first.center).dot(first.normal);
         let corners = || {
             feature
@@ -205,9 +175,11 @@ impl<'a> Search<'a> {
             .iter()
             .map(|&position| height(position).abs());
         let level = rim_heights.fold(0.0, f32::max) + 2.0 * model.noise;
+        // A flat face that rounding has made uneven has no bumps.
+        let least = level + 0.002 * first.diameter;
         let has_depth = corners()
             .flatten()
-            .any(|position| height(position).abs() > level);
+            .any(|position| height(position).abs() > least);
         let above = || {
             corners()
                 .flatten()
@@ -228,10 +200,12 @@ impl<'a> Search<'a> {
     fn caps(&mut self, feature: &Feature) -> Option<Vec<u32>> {
         let mut vertices = Vec::new();
         let stays = |triangle: u32| self.reached[triangle as usize] != feature.mouths[0];
-        for Mouth { rim, normal, .. } in feature.mouths.iter().map(|&m| &self.mouths[m as usize]) {
-            if !self
-                .clipper
-                .clip(&rim.positions, *normal, 0.3, self.model.noise)
+        for Mouth { rim, normal, .. } in
+            feature.mouths.iter().map(|&m| &self.mouths.all[m as usize])
+        {
+            let leanings = rim.leanings(self.normals);
+            let (clipper, noise) = (&mut self.clipper, self.model.noise);
+            if !clipper.clip_curved(&rim.positions, &leanings, *normal, 0.3, noise)
                 || rim.clashes(self.sheet, &self.clipper.triangles, stays)
             {
                 return None;
@@ -259,43 +233,4 @@ impl<'a> Search<'a> {
             }
         }
     }
-}
-
-fn find_mouths(
-    model: &Model,
-    sheet: &Sheet,
-    normals: &[Vec3],
-    faces: &[u32],
-    size: f32,
-) -> Vec<Mouth> {
-    let face = |edge: u32| faces[edge as usize / 3];
-    let bounds = |edge: u32| sheet.twin(edge).is_none_or(|twin| face(twin) != face(edge));
-    // A cap takes its attributes from the face, so no seam of the face may end at the loop.
-    let can_cap = |edges: &[u32]| {
-        let start = sheet.position(model, edges[0]);
-        edges
-            .iter()
-            .zip(edges[1..].iter().chain(edges))
-            .all(|(&edge, &after)| {
-                sheet.position(model, edge).distance(start) <= size
-                    && sheet.twin(edge).is_some()
-                    && model.is_continuous(sheet.vertex(next(edge)), sheet.vertex(after))
-            })
-    };
-    let mouth = |rim: Rim| {
-        let (normal, diameter) = (rim.normal().try_normalize()?, diameter(&rim.positions));
-        let is_mouth = diameter <= size && rim.surroundings(normals).dot(normal) > 0.8;
-        is_mouth.then(|| Mouth {
-            center: rim.center(),
-            rim,
-            normal,
-            diameter,
-        })
-    };
-    let mut mouths: Vec<_> = Rim::all(model, sheet, bounds, can_cap)
-        .into_iter()
-        .filter_map(mouth)
-        .collect();
-    mouths.sort_by(|a, b| a.diameter.total_cmp(&b.diameter));
-    mouths
 }

@@ -18,7 +18,7 @@ use self::{front::Front, proof::Cover, repair::Repair, terrain::Terrain, thinnin
 use super::{
     Target,
     merge::Angles,
-    structure::{Filler, Growth, Model, Outlines, Partition, Pins, Polygon, Sheet, Soup, fill},
+    structure::{Filler, Growth, Model, Outlines, Partition, Polygon, Sheet, Soup, Source, fill},
 };
 
 /// Patches within 55 degrees of a direction, bounded by creases of more than 50.
@@ -35,7 +35,6 @@ const TRIANGLE_SHARE: f32 = 0.97;
 
 /// Makes one level after another from the same patches.
 pub(super) struct Cutter<'a> {
-    model: &'a Model<'a>,
     angles: Angles,
     partition: Partition,
     /// Goes on from one triangle count to the next.
@@ -43,48 +42,45 @@ pub(super) struct Cutter<'a> {
 }
 
 impl<'a> Cutter<'a> {
-    pub fn new(model: &'a Model, source: &Sheet, pins: &Pins, angles: Angles) -> Self {
-        let partition = Partition::grow(model, source, pins, TERRAINS);
+    pub fn new(source: &Source, angles: Angles) -> Self {
+        let partition = Partition::grow(source.model, &source.sheet, &source.pins, TERRAINS);
         Self {
-            model,
             angles,
             partition,
             thinner: None,
         }
     }
 
-    /// The surface for a target in the model's frame, and its bound.
-    pub fn reach(&mut self, source: &Sheet, pins: &Pins, goal: Target) -> (Sheet, f32) {
-        let (model, angles) = (self.model, self.angles);
-        let thinner = |(sheet, bound): &(Sheet, f32)| {
-            Thinner::of_cut(model, source, sheet, pins, angles, *bound)
-        };
+    /// The surface for a target in the model's frame, and about how far it is from the source.
+    pub fn reach(&mut self, source: &Source<'a>, goal: Target) -> (Sheet, f32) {
+        let angles = self.angles;
+        let thinner =
+            |(sheet, bound): &(Sheet, f32)| Thinner::of_cut(source, sheet, angles, *bound);
         match goal {
             Target::Error(error) => {
-                let bound = bound(model, error);
-                let cut = (self.cut(source, pins, bound), bound);
-                thinner(&cut).map_or(cut, Thinner::settled)
+                let bound = bound(source.model, error);
+                let cut = (self.cut(source, bound), bound);
+                thinner(&cut).map_or(cut, |thinner| thinner.settled(source))
             }
             Target::Triangles(count) => {
                 let start = self
                     .thinner
                     .take()
-                    .or_else(|| thinner(&self.search(source, pins, count)?));
-                let start =
-                    start.unwrap_or_else(|| Thinner::of_source(model, source, pins, angles));
-                self.thinner.insert(start).reduced_to(count)
+                    .or_else(|| thinner(&self.search(source, count)?));
+                let start = start.unwrap_or_else(|| Thinner::of_source(source, angles));
+                self.thinner.insert(start).reduced_to(source, count)
             }
         }
     }
 
     /// Searches for a bound whose cuts leave more than `count` triangles, by enough that thinning
     /// at that bound does not overshoot.
-    fn search(&self, source: &Sheet, pins: &Pins, count: usize) -> Option<(Sheet, f32)> {
-        let wanted = (2 * count).min((count + source.triangle_count()) / 2) as f32;
+    fn search(&self, source: &Source, count: usize) -> Option<(Sheet, f32)> {
+        let wanted = (2 * count).min((count + source.sheet.triangle_count()) / 2) as f32;
         // On a curved surface, the count falls about in proportion as the bound rises.
-        let mut bound = (10.0 / wanted).min(0.005) * self.model.diagonal;
-        while bound > self.model.noise {
-            let sheet = self.cut(source, pins, bound);
+        let mut bound = (10.0 / wanted).min(0.005) * source.model.diagonal;
+        while bound > source.model.noise {
+            let sheet = self.cut(source, bound);
             let share = sheet.triangle_count() as f32 / wanted;
             if share > 0.8 && sheet.triangle_count() >= count {
                 return Some((sheet, bound));
@@ -94,18 +90,11 @@ impl<'a> Cutter<'a> {
         None
     }
 
-    fn cut(&self, source: &Sheet, pins: &Pins, bound: f32) -> Sheet {
+    fn cut(&self, source: &Source, bound: f32) -> Sheet {
         // Thinning shows the bound again for the whole surface, and needs some room for that.
         let bound = 0.99 * bound;
-        let mut outlines = Outlines::new(
-            self.model,
-            source,
-            pins,
-            &self.partition,
-            None,
-            CHAIN_SHARE * bound,
-        );
-        fill(&mut outlines, || GreedyFiller { bound }).sheet
+        let mut outlines = Outlines::new(source, &self.partition, None, CHAIN_SHARE * bound);
+        fill(&mut outlines, || GreedyFiller { source, bound }).sheet
     }
 }
 
@@ -114,11 +103,12 @@ fn bound(model: &Model, error: f32) -> f32 {
     (0.999 * error - model.noise).max(model.noise)
 }
 
-struct GreedyFiller {
+struct GreedyFiller<'a> {
+    source: &'a Source<'a>,
     bound: f32,
 }
 
-impl Filler for GreedyFiller {
+impl Filler for GreedyFiller<'_> {
     const BATCH: usize = 4;
 
     fn fill(&mut self, polygon: Polygon, corners: &mut Vec<u32>) -> Result<(), Option<Vec3>> {
@@ -133,6 +123,10 @@ impl Filler for GreedyFiller {
                 .iter()
                 .map(|&triangle| terrain.positions(triangle)),
         );
+        let is_flipped = |&&triangle: &&[Vec3; 3]| !self.source.faces_as(triangle);
+        if let Some(flipped) = new.triangles.iter().find(is_flipped) {
+            return Err(Some(flipped.iter().sum::<Vec3>() / 3.0));
+        }
         let old = Soup::new(
             polygon
                 .triangles()

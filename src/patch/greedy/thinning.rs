@@ -3,7 +3,7 @@
 use super::proof::{Cover, Pieces};
 use crate::patch::{
     merge::{Angles, Change, Merger},
-    structure::{Model, Pins, Sheet, Soup},
+    structure::{Model, Sheet, Soup, Source},
 };
 
 /// Changes that cost more bounds than this are not worth a proof.
@@ -17,15 +17,10 @@ pub(super) struct Thinner<'a> {
 
 impl<'a> Thinner<'a> {
     /// `None` if `cut` cannot be shown to hold the source within `bound`.
-    pub fn of_cut(
-        model: &'a Model,
-        source: &Sheet,
-        cut: &Sheet,
-        pins: &Pins,
-        angles: Angles,
-        bound: f32,
-    ) -> Option<Self> {
-        let [source, cover] = [source, cut].map(|sheet| Cover {
+    pub fn of_cut(source: &Source<'a>, cut: &Sheet, angles: Angles, bound: f32) -> Option<Self> {
+        let model = source.model;
+        let merger = Merger::exact(&source.with_sheet(cut.clone()), angles);
+        let [source, cover] = [&source.sheet, cut].map(|sheet| Cover {
             soup: Soup::of(model, sheet),
             bound,
         });
@@ -34,21 +29,18 @@ impl<'a> Thinner<'a> {
         cover
             .share(triangles, |triangle, piece| pieces[triangle].push(piece))
             .ok()?;
-        let (merger, ledger) = (
-            Merger::exact(model, cut, pins, angles),
-            Ledger {
-                model,
-                source,
-                pieces,
-            },
-        );
+        let ledger = Ledger {
+            model,
+            source,
+            pieces,
+        };
         Some(Self { merger, ledger })
     }
 
-    pub fn of_source(model: &'a Model, source: &Sheet, pins: &Pins, angles: Angles) -> Self {
-        let merger = Merger::exact(model, source, pins, angles);
+    pub fn of_source(source: &Source<'a>, angles: Angles) -> Self {
+        let (model, merger) = (source.model, Merger::exact(source, angles));
         let source = Cover {
-            soup: Soup::of(model, source),
+            soup: Soup::of(model, &source.sheet),
             bound: model.noise,
         };
         let mut pieces = vec![Pieces::default(); merger.triangle_count()];
@@ -67,36 +59,32 @@ impl<'a> Thinner<'a> {
     }
 
     /// Removes what the bound allows, the cheapest first.
-    pub fn settled(mut self) -> (Sheet, f32) {
+    pub fn settled(mut self, source: &Source) -> (Sheet, f32) {
         for cost in [0.5, 0.8, 1.2, 1.8] {
-            self.run_round(cost, 0);
+            self.run_round(source, cost, 0);
         }
-        while self.run_round(HOPELESS, 0) > self.merger.triangle_count() / 200 {}
-        self.snapshot()
+        while self.run_round(source, HOPELESS, 0) > self.merger.triangle_count() / 200 {}
+        (self.merger.snapshot(usize::MAX).0, self.ledger.source.bound)
     }
 
     /// Raises the bound until at most `count` triangles are left, or nothing more can go.
-    pub fn reduced_to(&mut self, count: usize) -> (Sheet, f32) {
+    pub fn reduced_to(&mut self, source: &Source, count: usize) -> (Sheet, f32) {
         let mut before = self.merger.triangle_count();
         while before > count && self.ledger.source.bound < self.ledger.model.diagonal {
-            let removals = self.run_round(HOPELESS / 2.0, count);
+            let removals = self.run_round(source, HOPELESS / 2.0, count);
             if self.merger.triangle_count() > count {
                 self.ledger.source.bound *= if 50 * removals > before { 1.25 } else { 1.6 };
             }
             before = self.merger.triangle_count();
         }
-        self.snapshot()
+        self.merger.snapshot(count)
     }
 
-    fn run_round(&mut self, bounds: f32, floor: usize) -> usize {
+    fn run_round(&mut self, source: &Source, bounds: f32, floor: usize) -> usize {
         let cost = bounds * self.ledger.source.bound;
-        self.merger
-            .thin(cost, floor, &mut |change| self.ledger.accept(change))
-    }
-
-    /// The surface as it is now, and its bound.
-    fn snapshot(&self) -> (Sheet, f32) {
-        (self.merger.snapshot(), self.ledger.source.bound)
+        self.merger.thin(cost, floor, &mut |change| {
+            self.ledger.accept(source, change)
+        })
     }
 }
 
@@ -110,7 +98,7 @@ struct Ledger<'a> {
 
 impl Ledger<'_> {
     /// Whether the bound still holds after a change. If so, it is taken as made.
-    fn accept(&mut self, change: &Change) -> bool {
+    fn accept(&mut self, source: &Source, change: &Change) -> bool {
         let (sheet, old) = (change.sheet, change.old);
         let edges = old
             .iter()
@@ -134,10 +122,7 @@ impl Ledger<'_> {
                 .flat_map(|&triangle| self.pieces[triangle as usize].iter())
         };
         let holds = cover.soup.nearest(change.position, cover.bound).is_some()
-            && change
-                .new
-                .iter()
-                .all(|&triangle| self.source.soup.faces_as(triangle))
+            && change.new.iter().all(|&triangle| source.faces_as(triangle))
             && cover
                 .share(pieces(), |heir, piece| shares[heir].push(piece))
                 .is_ok()

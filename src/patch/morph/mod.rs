@@ -48,6 +48,9 @@ struct Traveller {
     line: Line,
 }
 
+/// Where the corners of a primitive go in a coarser level, and the ghosts that they need.
+pub(crate) type Link = (Vec<[u32; 3]>, TriMesh);
+
 /// Links each level to the next.
 pub(super) struct Morpher<'a> {
     model: &'a Model<'a>,
@@ -114,15 +117,16 @@ impl<'a> Morpher<'a> {
         }
     }
 
-    /// For each primitive of the finer level, its corners in the coarser one and the ghosts that
-    /// those need. The levels are about `distance` apart at most.
+    /// A link for each primitive of the finer level, and the most that attributes change on the way,
+    /// as a length. The levels are about `distance` apart at most.
     pub fn link(
         &self,
         finer: Finer,
         sheet: &Sheet,
         coarser: &Drawn,
         distance: f32,
-    ) -> Vec<(Vec<[u32; 3]>, TriMesh)> {
+    ) -> (Vec<Link>, f32) {
+        let mut paint_gap = 0.0f32;
         let shore = Shore::new(self, sheet, distance);
         let landings = self.land_points(&shore, finer.goals);
         // For each point, the last vertex that landed from it and its place, for its exact copies.
@@ -142,6 +146,10 @@ impl<'a> Morpher<'a> {
                 let facet = facet.map(|normals| Vec3::from_slice(normals.row(index)));
                 if facet.is_some() || latest.0 == NONE || !are_identical(model, latest.0, vertex) {
                     let own = shore.land_copy(vertex, facet, landing);
+                    if let Some(own) = own.filter(|_| !model.paint.is_empty()) {
+                        let corners = sheet.triangle_vertices(own.triangle);
+                        paint_gap = paint_gap.max(model.paint_error(vertex, corners, own.weights));
+                    }
                     *latest = (vertex, ghosts.place(vertex, landing, own));
                 }
                 Some(latest.1)
@@ -155,7 +163,8 @@ impl<'a> Morpher<'a> {
                 .map(|triangle| triangle.map(|vertex| places[vertex as usize]));
             (corners.collect(), ghosts.finish())
         };
-        finer.primitives.iter().enumerate().map(link).collect()
+        let links = finer.primitives.iter().enumerate().map(link).collect();
+        (links, paint_gap)
     }
 
     fn land_points(&self, shore: &Shore, goals: &[(u32, Vec3)]) -> Vec<Landing> {

@@ -11,6 +11,10 @@ use crate::patch::{
 /// The most triangles that a walk crosses before the tree is asked.
 const MAX_STEPS: usize = 8;
 
+/// The share of the diagonal that a point goes out of its way at most. Searches take time by its
+/// square.
+const MAX_REACH: f32 = 0.04;
+
 /// A place on the coarser level.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Landing {
@@ -62,7 +66,7 @@ impl<'a> Shore<'a> {
             tree: Tree::new(sheet.triangle_count(), |triangle| {
                 sheet.corners(model, triangle)
             }),
-            reach: 2.0 * distance.max(model.noise),
+            reach: (2.0 * distance.max(model.noise)).min(MAX_REACH * model.diagonal),
         }
     }
 

@@ -6,6 +6,8 @@ use crate::patch::geometry::{area_normal, longest_squared, project};
 
 /// The most corners of a polygon for which all triangulations are tried when clipping fails.
 const EXHAUSTIVE: usize = 48;
+/// The most corners of a polygon whose triangles are made to follow a curved surface.
+const CURVED: usize = 160;
 /// The rank of a corner that is no ear.
 const UNFIT: f32 = f32::NEG_INFINITY;
 
@@ -16,7 +18,7 @@ pub(in crate::patch) struct Clipper {
     pub triangles: Vec<[u32; 3]>,
     /// The corners that are left, in order.
     corners: Vec<Corner>,
-    /// For each pair of places, the rank of the worst triangle between them, and the apex.
+    /// For each pair of places, the rank of the best triangulation between them, and the apex.
     table: Vec<(f32, usize)>,
 }
 
@@ -84,6 +86,32 @@ impl Clipper {
             4 | 5 => self.try_all(&standard),
             count => self.clip_ears(&standard) || count <= EXHAUSTIVE && self.try_all(&standard),
         }
+    }
+
+    /// As [`clip`](Self::clip), for a gap in a surface whose normals at the `points` are `leanings`.
+    /// The new edges run where the surface bends least, as along a cylinder.
+    pub fn clip_curved(
+        &mut self,
+        points: &[Vec3],
+        leanings: &[Vec3],
+        normal: Vec3,
+        cosine: f32,
+        noise: f32,
+    ) -> bool {
+        let standard = Standard {
+            points,
+            normal,
+            cosine,
+            noise,
+        };
+        let is_curved = leanings.iter().any(|own| own.distance(leanings[0]) > 0.01);
+        let rank = |[left, right]: [f32; 2], places @ [from, _, to]: [usize; 3], _| {
+            standard.facing(places.map(|place| points[place]))?;
+            let sag = (points[to] - points[from]).dot(leanings[to] - leanings[from]);
+            Some(left.min(0.0) + right.min(0.0) - sag.abs())
+        };
+        is_curved && points.len() <= CURVED && self.search(points.len(), rank)
+            || self.clip(points, normal, cosine, noise)
     }
 
     fn clip_ears(&mut self, standard: &Standard) -> bool {
@@ -166,27 +194,36 @@ impl Clipper {
         })
     }
 
-    /// Finds the triangulation whose worst triangle is best, by dynamic programming.
+    /// Finds the triangulation whose worst triangle is best.
     fn try_all(&mut self, standard: &Standard) -> bool {
-        let (points, count) = (standard.points, standard.points.len());
+        self.search(standard.points.len(), |[left, right], places, to_beat| {
+            let sides = Some(left.min(right)).filter(|&sides| sides > to_beat)?;
+            let corners = places.map(|place| standard.points[place]);
+            let facing = standard.facing(corners)?;
+            let shape = area_normal(corners).length() / longest_squared(corners);
+            Some(sides.min(shape * facing.powi(8)))
+        })
+    }
+
+    /// Finds the best triangulation of `count` corners by dynamic programming. `rank` is given the
+    /// ranks of the parts beside a triangle, which are infinite if empty, the triangle, and the best
+    /// rank so far. It ranks the three together.
+    fn search(
+        &mut self,
+        count: usize,
+        rank: impl Fn([f32; 2], [usize; 3], f32) -> Option<f32>,
+    ) -> bool {
         self.table.clear();
         self.table.resize(count * count, (f32::INFINITY, 0));
         for span in 2..count {
             for (from, to) in (0..).zip(span..count) {
                 let mut best = (UNFIT, 0);
                 for apex in from + 1..to {
-                    let sides = self.table[from * count + apex]
-                        .0
-                        .min(self.table[apex * count + to].0);
-                    let corners = [points[from], points[apex], points[to]];
-                    if sides > best.0
-                        && let Some(facing) = standard.facing(corners)
+                    let sides = [from * count + apex, apex * count + to].map(|at| self.table[at].0);
+                    if let Some(rank) = rank(sides, [from, apex, to], best.0)
+                        && rank > best.0
                     {
-                        let shape = area_normal(corners).length() / longest_squared(corners);
-                        let worst = sides.min(shape * facing.powi(8));
-                        if worst > best.0 {
-                            best = (worst, apex);
-                        }
+                        best = (rank, apex);
                     }
                 }
                 self.table[from * count + to] = best;

@@ -9,6 +9,7 @@ mod partition;
 mod pins;
 mod sheet;
 mod soup;
+mod source;
 mod tree;
 
 pub(super) use ears::Clipper;
@@ -19,4 +20,5 @@ pub(super) use partition::{Growth, Partition};
 pub(super) use pins::Pins;
 pub(super) use sheet::{BORDER, NONE, Sheet, TANGLE, find_twins, next, previous};
 pub(super) use soup::Soup;
+pub(super) use source::Source;
 pub(super) use tree::Tree;

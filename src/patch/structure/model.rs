@@ -19,6 +19,7 @@ pub(in crate::patch) struct Model<'a> {
     /// The distinct positions, in `frame`, as all lengths here are.
     pub points: Vec<Vec3>,
     pub frame: Frame,
+    pub bounds: Bounds,
     pub diagonal: f32,
     /// How far rounding may have moved a point off its plane or line.
     pub noise: f32,
@@ -50,9 +51,26 @@ impl<'a> Model<'a> {
             point_of: weld.point_of,
             points: weld.points,
             frame,
+            bounds: Bounds::of_points([bounds.min, bounds.max].map(|p| frame.enter(p).into())),
             diagonal,
             noise: (1e-6 * farthest).max(1e-6 * diagonal).min(1e-4 * diagonal),
             paint: Paint::new(primitives, frame, diagonal),
+        }
+    }
+
+    /// How far from its plane or line a point may be because a text file gave too few digits. At
+    /// least the `noise`.
+    pub fn rounding(&self) -> f32 {
+        let positions = self.primitives.iter().flat_map(|mesh| &mesh.positions);
+        let sample = positions
+            .step_by(self.point_of.len() / 200 + 1)
+            .flat_map(|p| p.to_array());
+        let rounding = 2.0 * self.frame.enter_length(decimal_step(sample));
+        // Anything coarser is a design in round numbers.
+        if rounding <= 5e-5 * self.diagonal {
+            rounding.max(self.noise)
+        } else {
+            self.noise
         }
     }
 
@@ -113,9 +131,18 @@ impl<'a> Model<'a> {
             return 0.0;
         }
         let (primitive, index) = self.locate(vertex);
+        let position = |vertex: u32| self.points[self.point_of[vertex as usize] as usize];
+        let span = || match self.shading(vertex) {
+            // Flat shading is worked out anew for each level.
+            Shading::Facet => 0.0,
+            _ => Vec3::from(corners.map(|c| position(c).distance_squared(position(vertex))))
+                .max_element()
+                .sqrt(),
+        };
         let corners = corners.map(|corner| (corner - self.firsts[primitive]) as usize);
         let mesh = &self.primitives[primitive];
-        self.paint.gap(primitive, mesh, index, corners, weights)
+        self.paint
+            .gap(primitive, mesh, index, corners, weights, span)
     }
 
     /// The [`paint_gap`](Self::paint_gap) that counts as an error: what is too small to see does
@@ -125,6 +152,25 @@ impl<'a> Model<'a> {
         let gap = self.paint_gap(vertex, corners, weights);
         if gap < 1e-4 * self.diagonal { 0.0 } else { gap }
     }
+}
+
+/// The unit of the last digit of the largest number, had all been written with as many decimals,
+/// or as many digits, as the longest needs.
+fn decimal_step(numbers: impl Iterator<Item = f32>) -> f32 {
+    let shape = |number: f32| {
+        let text = format!("{number:e}");
+        let (digits, exponent) = text.split_once('e')?;
+        Some((
+            digits.matches(char::is_numeric).count() as i32,
+            exponent.parse::<i32>().ok()?,
+        ))
+    };
+    let (mut longest, mut highest, mut lowest) = (1, -99, 99);
+    for (digits, exponent) in numbers.filter(|&number| number != 0.0).filter_map(shape) {
+        (longest, highest) = (longest.max(digits), highest.max(exponent));
+        lowest = lowest.min(exponent - digits + 1);
+    }
+    10f32.powi(lowest.max(highest - longest + 1))
 }
 
 fn rows_agree(attribute: &Attribute, i: usize, j: usize, faceted: bool) -> bool {

@@ -2,7 +2,7 @@
 
 use glam::Vec3;
 
-use super::{Model, Partition, Pins, Sheet, next};
+use super::{Model, Partition, Sheet, Source, next};
 use crate::patch::geometry::on_segment;
 
 /// How much it counts when the chain between two patches with these normals moves sideways. A
@@ -33,13 +33,14 @@ pub(in crate::patch) struct Outlines<'a> {
 impl<'a> Outlines<'a> {
     /// Traces the outlines and simplifies each chain within `tolerance`.
     pub fn new(
-        model: &'a Model<'a>,
-        sheet: &'a Sheet,
-        pins: &Pins,
+        source: &'a Source<'a>,
         partition: &'a Partition,
         sharp_cosine: Option<f32>,
         tolerance: f32,
     ) -> Self {
+        let Source {
+            model, sheet, pins, ..
+        } = source;
         let mut outlines = Self {
             model,
             sheet,
@@ -56,9 +57,7 @@ impl<'a> Outlines<'a> {
         (0..partition.count()).for_each(|patch| outlines.start_at_kept_point(patch));
         let mut splits = Vec::new();
         for patch in 0..partition.count() {
-            // The patch with the lower number simplifies the chain for both.
-            let owned = |run: &&[u32]| partition.across(sheet, run[0]) as usize > patch;
-            for run in outlines.runs(patch).filter(owned) {
+            for run in outlines.owned_runs(patch) {
                 outlines.split(run, &mut splits);
             }
             splits.drain(..).for_each(|edge| outlines.keep(edge));
@@ -164,6 +163,12 @@ impl<'a> Outlines<'a> {
     /// The runs of edges that become one side each of the patch's polygon.
     pub fn runs(&self, patch: usize) -> impl Iterator<Item = &[u32]> {
         self.edges(patch).chunk_by(|_, &after| !self.is_kept(after))
+    }
+
+    /// The runs that a patch answers for: those with no neighbour, or one with a higher number.
+    pub fn owned_runs(&self, patch: usize) -> impl Iterator<Item = &[u32]> {
+        self.runs(patch)
+            .filter(move |run| self.partition.across(self.sheet, run[0]) as usize > patch)
     }
 
     #[inline]

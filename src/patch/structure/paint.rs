@@ -4,13 +4,17 @@ use glam::{Vec2, Vec3};
 
 use crate::{
     mesh::{Attribute, Frame, Semantic, TriMesh},
-    patch::geometry::area_normal,
+    patch::geometry::{area_normal, weighted},
 };
 
 /// How much a texture that slides along the surface counts, beside a surface that moves as far.
 const SLIDE: f32 = 0.25;
 /// The share of the diagonal that a whole change of a colour channel or a skin weight counts as.
 const WHOLE_CHANGE: f32 = 0.03;
+
+/// The share of a triangle's size that a normal counts as when it is a radian off. Shading that
+/// belongs to a narrow bevel then does not spread over the wide face beside it.
+const TILT: f32 = 0.1;
 
 /// For each primitive, the attributes that steer simplification.
 pub(in crate::patch) struct Paint(Vec<Vec<Channel>>);
@@ -20,7 +24,7 @@ struct Channel {
     slot: usize,
     /// For skin weights, the place of their joints.
     joints: Option<usize>,
-    /// The length that a change of 1 counts as.
+    /// The length that a change of 1 counts as, or for normals the share of a triangle's size.
     scale: f32,
 }
 
@@ -31,6 +35,7 @@ impl Paint {
                 let mut joints = None;
                 let scale = match attribute.semantic {
                     Semantic::TexCoord(_) => SLIDE * length_of_uv(mesh, attribute, frame),
+                    Semantic::Normal => TILT,
                     Semantic::Color(_) => WHOLE_CHANGE * diagonal,
                     Semantic::MorphPosition(_) => frame.enter_length(1.0),
                     Semantic::Weights(set) => {
@@ -65,7 +70,8 @@ impl Paint {
         self.0.is_empty()
     }
 
-    /// The largest difference between a vertex and a blend of three others.
+    /// The largest difference between a vertex and a blend of three others. Its normal counts by
+    /// the `span` from it to the farthest of those.
     pub fn gap(
         &self,
         primitive: usize,
@@ -73,9 +79,21 @@ impl Paint {
         vertex: usize,
         corners: [usize; 3],
         weights: Vec3,
+        span: impl Fn() -> f32,
     ) -> f32 {
         let gap = |channel: &Channel| {
             let values = &mesh.attributes[channel.slot];
+            if matches!(values.semantic, Semantic::Normal) {
+                let normal = |vertex: usize| Vec3::from_slice(values.row(vertex));
+                let blend = weighted(corners.map(normal), weights);
+                let sine = blend
+                    .normalize_or_zero()
+                    .cross(normal(vertex))
+                    .length()
+                    .min(1.0);
+                return sine * channel.scale * span();
+            }
+
             let difference = |lane: usize| {
                 let at = |vertex: usize| values.row(vertex)[lane];
                 let own = at(vertex);

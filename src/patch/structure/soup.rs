@@ -5,7 +5,7 @@ use std::cell::OnceCell;
 use glam::Vec3;
 
 use super::{Model, Sheet, Tree};
-use crate::patch::geometry::{area_normal, on_triangle};
+use crate::patch::geometry::on_triangle;
 
 /// Fewer triangles than this are searched faster without a tree.
 const FEW: usize = 24;
@@ -43,12 +43,5 @@ impl Soup {
             .get_or_init(|| Tree::new(count, |t| self.triangles[t as usize]));
         let found = tree.best(point, bound * bound, |t| distance(t as usize).powi(2));
         found.map(|triangle| triangle as usize)
-    }
-
-    /// Whether a triangle faces as the one nearest to its middle does. If not, it is flipped, or
-    /// has passed into the far side of a thin wall.
-    pub fn faces_as(&self, triangle: [Vec3; 3]) -> bool {
-        let nearest = self.nearest(triangle.iter().sum::<Vec3>() / 3.0, f32::INFINITY);
-        nearest.is_some_and(|t| area_normal(self.triangles[t]).dot(area_normal(triangle)) >= 0.0)
     }
 }

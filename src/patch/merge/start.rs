@@ -1,0 +1,141 @@
+//! The first state of merging: patches, their simplified outlines, and ears clipped from those.
+
+use glam::Vec3;
+
+use super::{Angles, FACING, Merger, Node, THIN_WALL, patches::Patches, plateau::Plateau};
+use crate::patch::{
+    geometry::{on_segment, self_crossing},
+    structure::{Clipper, Filled, Filler, NONE, Outlines, Partition, Polygon, Source, fill, next},
+};
+
+impl<'a> Merger<'a> {
+    /// Starts from patches that are flat within `tolerance`, and outlines within it too.
+    pub(super) fn new(source: &Source<'a>, angles: Angles, tolerance: f32) -> Self {
+        let Source {
+            model, sheet, pins, ..
+        } = source;
+        // Outlines that are jagged far below the tolerance leave ears that stand on edge.
+        let most = sheet.typical_edge(model).min(THIN_WALL * model.diagonal);
+        let tolerance = tolerance.min(most).max(model.noise);
+        let partition = Partition::grow(model, sheet, pins, angles.growth(tolerance));
+        let mut outlines = Outlines::new(source, &partition, Some(angles.sharp), tolerance);
+        let filled = fill(&mut outlines, EarFiller::default);
+        let mut merger = Self::assemble(source, angles, &partition, filled, tolerance);
+        let runs = (0..partition.count()).flat_map(|patch| outlines.owned_runs(patch));
+        for run in runs.filter(|run| run.len() > 1) {
+            let deviation = outlines.farthest(run).1;
+            for corner in [run[0], next(run[run.len() - 1])] {
+                let node = &mut merger.nodes[sheet.point(corner) as usize];
+                node.slack = node.slack.max(deviation);
+            }
+        }
+        merger
+    }
+
+    /// Starts from the triangles as they are.
+    pub fn exact(source: &Source<'a>, angles: Angles) -> Self {
+        let Source {
+            model, sheet, pins, ..
+        } = source;
+        let partition = Partition::grow(model, sheet, pins, angles.growth(model.noise));
+        let filled = Filled {
+            sheet: sheet.clone(),
+            patch_of: partition.patch_of.clone(),
+        };
+        Self::assemble(source, angles, &partition, filled, model.noise)
+    }
+
+    /// Searches for a first tolerance that leaves well over `count` triangles, as the merging that
+    /// follows at the same tolerance removes about half.
+    pub(super) fn above(source: &Source<'a>, angles: Angles, count: usize) -> Self {
+        let (model, wanted) = (source.model, 2.5 * count as f32);
+        // On a curved surface, the count falls in proportion as the tolerance rises.
+        let mut tolerance = (4.0 / wanted).min(THIN_WALL) * model.diagonal;
+        while tolerance > model.noise && 3.0 * wanted < source.sheet.triangle_count() as f32 {
+            let merger = Self::new(source, angles, tolerance);
+            let share = merger.triangle_count as f32 / wanted;
+            if share >= 1.0 {
+                return merger;
+            }
+            tolerance *= (share * share).min(0.25);
+        }
+        Self::exact(source, angles)
+    }
+
+    fn assemble(
+        source: &Source<'a>,
+        angles: Angles,
+        partition: &Partition,
+        Filled { sheet, patch_of }: Filled,
+        tolerance: f32,
+    ) -> Self {
+        let Source { model, pins, .. } = source;
+        let absent = Node {
+            corner: NONE,
+            slack: 0.0,
+            wait: 0,
+        };
+        let mut nodes = vec![absent; model.points.len()];
+        for (corner, &point) in (0..).zip(&sheet.points) {
+            nodes[point as usize].corner = corner;
+        }
+        let is_free = |&point: &u32| nodes[point as usize].corner != NONE && !pins.holds(point);
+        Self {
+            model,
+            pins: pins.clone(),
+            angles,
+            patches: Patches::new(model, partition, &sheet, &patch_of),
+            triangles: (0..patch_of.len() as u32).collect(),
+            triangle_count: patch_of.len(),
+            candidates: (0..nodes.len() as u32).filter(is_free).collect(),
+            sheet,
+            patch_of,
+            nodes,
+            round: 0,
+            plateau: Plateau::default(),
+            tolerance,
+        }
+    }
+}
+
+/// Fills a patch with ears of its polygon, and so drops all points inside.
+#[derive(Default)]
+struct EarFiller {
+    clipper: Clipper,
+    corners: Vec<u32>,
+    positions: Vec<Vec3>,
+}
+
+impl Filler for EarFiller {
+    const BATCH: usize = 512;
+
+    fn fill(&mut self, polygon: Polygon, out: &mut Vec<u32>) -> Result<(), Option<Vec3>> {
+        let (model, sheet) = (polygon.outlines.model, polygon.outlines.sheet);
+        self.corners.clear();
+        self.corners.extend(polygon.corners());
+        self.positions.clear();
+        self.positions.extend(
+            self.corners
+                .iter()
+                .map(|&corner| sheet.position(model, corner)),
+        );
+        if let [a, b] = self.positions[..] {
+            // A sliver between two chains with the same ends vanishes, and its neighbours meet.
+            let outlines = polygon.outlines;
+            let is_near =
+                |&p: &u32| on_segment(model.points[p as usize], a, b).1 <= outlines.tolerance;
+            let vanishes = self.corners.iter().all(|&edge| !sheet.is_hard(edge))
+                && outlines.partition.points(polygon.patch).iter().all(is_near);
+            return if vanishes { Ok(()) } else { Err(None) };
+        }
+        if !self
+            .clipper
+            .clip(&self.positions, polygon.normal(), FACING, model.noise)
+        {
+            return Err(self_crossing(&self.positions, polygon.normal()));
+        }
+        let places = self.clipper.triangles.as_flattened().iter();
+        out.extend(places.map(|&place| self.corners[place as usize]));
+        Ok(())
+    }
+}

@@ -1,0 +1,78 @@
+//! The surface that levels are made from and compared with.
+
+use std::sync::OnceLock;
+
+use glam::Vec3;
+
+use super::{Model, Pins, Sheet};
+use crate::{
+    mesh::{Frame, TriMesh},
+    metro::{Surface, largest_distance},
+    patch::geometry::area_normal,
+};
+
+/// The model's triangles, less the features that have been removed.
+pub(in crate::patch) struct Source<'a> {
+    pub model: &'a Model<'a>,
+    pub sheet: Sheet,
+    pub pins: Pins,
+    surface: OnceLock<Surface>,
+}
+
+impl<'a> Source<'a> {
+    pub fn new(model: &'a Model, sheet: Sheet, lock_border: bool) -> Self {
+        let pins = Pins::new(model, &sheet, lock_border);
+        Self {
+            model,
+            sheet,
+            pins,
+            surface: OnceLock::new(),
+        }
+    }
+
+    /// A coarser surface with the same pins.
+    pub fn with_sheet(&self, sheet: Sheet) -> Self {
+        Self {
+            model: self.model,
+            sheet,
+            pins: self.pins.clone(),
+            surface: OnceLock::new(),
+        }
+    }
+
+    /// Whether a triangle faces as the source does nearest to its middle. If not, it is flipped, or
+    /// has passed into the far side of a thin wall.
+    pub fn faces_as(&self, triangle: [Vec3; 3]) -> bool {
+        let nearest = self.surface().nearest(triangle.iter().sum::<Vec3>() / 3.0);
+        nearest.is_some_and(|nearest| {
+            let own = self.sheet.corners(self.model, nearest.triangle as u32);
+            area_normal(own).dot(area_normal(triangle)) >= 0.0
+        })
+    }
+
+    /// The largest two-sided distance to another sheet, measured as the error of a level is.
+    pub fn distance_to(&self, other: &Sheet) -> f32 {
+        largest_distance(self.surface(), &surface(self.model, other)).distance
+    }
+
+    /// Building it runs parallel work, so this is not done under the lock.
+    fn surface(&self) -> &Surface {
+        self.surface.get().unwrap_or_else(|| {
+            let built = surface(self.model, &self.sheet);
+            self.surface.get_or_init(|| built)
+        })
+    }
+}
+
+fn surface(model: &Model, sheet: &Sheet) -> Surface {
+    let mut triangles = sheet.points.as_chunks().0.to_vec();
+    let (used, _) = crate::mesh::number_by_first_use(&mut triangles, model.points.len());
+    let positions = used
+        .into_iter()
+        .map(|point| model.points[point as usize])
+        .collect();
+    Surface::in_frame(
+        &[TriMesh::new(positions, triangles)],
+        Frame::of(model.bounds),
+    )
+}
