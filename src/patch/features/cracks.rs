@@ -1,11 +1,13 @@
 //! Closing narrow loops of border edges.
 
+use std::collections::HashSet;
+
 use glam::Vec3;
 
 use super::{Removed, rim::Rim};
 use crate::patch::{
     geometry::area_normal,
-    structure::{BORDER, Clipper, Model, Sheet},
+    structure::{BORDER, Clipper, Model, Pins, Sheet, next},
 };
 
 /// The triangles with a cap on each crack that is at most `size` wide, if there is any.
@@ -13,6 +15,7 @@ pub(super) fn close(
     model: &Model,
     sheet: &Sheet,
     normals: &[Vec3],
+    pins: &Pins,
     size: f32,
     removed: &mut Removed,
 ) -> Option<Vec<u32>> {
@@ -23,6 +26,7 @@ pub(super) fn close(
         edges.iter().all(is_border) && edges.iter().any(|edge| edge / 3 != edges[0] / 3)
     };
     let rims = Rim::all(model, sheet, |edge| sheet.twin(edge).is_none(), is_plain);
+    let hidden = hidden_edges(sheet, pins);
     let (mut clipper, mut caps) = (Clipper::default(), Vec::new());
     // Caps that shared two points could share an edge, so one of them waits for the next pass.
     let mut used = vec![false; model.points.len()];
@@ -42,13 +46,27 @@ pub(super) fn close(
             clipper.triangles = zip_up(&rim.positions);
         }
         let cap = &clipper.triangles;
-        if is_crack(rim, cap, normals, size, model.noise) && !rim.clashes(sheet, cap, |_| true) {
+        if is_crack(rim, cap, normals, size, model.noise)
+            && !rim.clashes(sheet, cap, |_| true)
+            && !rim
+                .diagonals(cap)
+                .any(|ends| hidden.contains(&ends.map(|edge| sheet.point(edge))))
+        {
             points().for_each(|point| used[point] = true);
             caps.extend(rim.cap_vertices(sheet, cap));
             removed.cracks += 1;
         }
     }
     (!caps.is_empty()).then(|| [&sheet.vertices[..], &caps].concat())
+}
+
+/// The edges between points where several surfaces meet, which a walk round one may miss.
+fn hidden_edges(sheet: &Sheet, pins: &Pins) -> HashSet<[u32; 2]> {
+    let edges =
+        (0..sheet.points.len() as u32).map(|edge| [sheet.point(edge), sheet.point(next(edge))]);
+    edges
+        .filter(|ends| ends.iter().all(|&end| pins.is_tangled(end)))
+        .collect()
 }
 
 /// The short side of the rectangle with this area and perimeter, or the diameter of what is rounder.

@@ -59,7 +59,7 @@ impl Sieve {
     /// Removes the features, adds them to `removed`, and returns whether there were any.
     pub fn apply(self, source: &mut Source, removed: &mut Removed) -> bool {
         let (model, mut changed) = (source.model, false);
-        // Removing a feature may bare another, such as the counterbore round a hole.
+        // Features that touch go in turn, and removing one may bare another.
         while let Some(vertices) = self.pass(source, removed) {
             *source = Source::new(model, Sheet::new(model, vertices), self.lock_border);
             changed = true;
@@ -73,8 +73,8 @@ impl Sieve {
             model, sheet, pins, ..
         } = source;
         let normals = sheet.normals(model);
-        let closed =
-            (!self.lock_border).then(|| cracks::close(model, sheet, &normals, self.size, removed));
+        let closed = (!self.lock_border)
+            .then(|| cracks::close(model, sheet, &normals, pins, self.size, removed));
         closed
             .flatten()
             .or_else(|| walls::remove(model, sheet, &normals, pins, self, removed))

@@ -30,7 +30,7 @@ pub(super) struct Mouth {
 
 /// The mouths of a surface. No two share an edge on the same side.
 pub(super) struct Mouths {
-    /// The smallest first.
+    /// The largest first, so that a hole goes together with its counterbore.
     pub all: Vec<Mouth>,
     /// The mouth that each edge lies on the outside of.
     mouth_of: Vec<u32>,
@@ -66,7 +66,7 @@ impl Mouths {
                 }
             }
         }
-        all.sort_by(|a, b| a.diameter.total_cmp(&b.diameter));
+        all.sort_by(|a, b| b.diameter.total_cmp(&a.diameter));
         for (number, mouth) in (0..).zip(&all) {
             for &edge in &mouth.rim.edges {
                 mouth_of[edge as usize] = number;

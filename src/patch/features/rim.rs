@@ -104,14 +104,18 @@ impl Rim {
             .collect()
     }
 
+    /// The corners at the ends of each new edge of a cap, once each way.
+    pub fn diagonals(&self, cap: &[[u32; 3]]) -> impl Iterator<Item = [u32; 2]> {
+        let sides = cap.iter().flat_map(|&[a, b, c]| [[a, b], [b, c], [c, a]]);
+        let new = sides.filter(|&[from, to]| to != (from + 1) % self.edges.len() as u32);
+        new.map(|ends| ends.map(|place| self.edges[place as usize]))
+    }
+
     /// Whether a cap of these triangles would repeat an edge of a triangle that `stays`.
     pub fn clashes(&self, sheet: &Sheet, cap: &[[u32; 3]], stays: impl Fn(u32) -> bool) -> bool {
-        let count = self.edges.len() as u32;
-        let sides = cap.iter().flat_map(|&[a, b, c]| [(a, b), (b, c), (c, a)]);
-        let mut diagonals = sides.filter(|&(from, to)| to != (from + 1) % count);
-        diagonals.any(|(from, to)| {
-            let end = sheet.point(self.edges[to as usize]);
-            sheet.fan(self.edges[from as usize]).any(|corner| {
+        self.diagonals(cap).any(|[from, to]| {
+            let end = sheet.point(to);
+            sheet.fan(from).any(|corner| {
                 stays(corner / 3)
                     && [next(corner), previous(corner)]
                         .map(|c| sheet.point(c))

@@ -30,7 +30,14 @@ pub(super) fn remove(
         {
             caps.extend(vertices);
             search.take(&feature, &mut removed.goals);
+            let facing = search.mouths.all[mouth as usize].normal;
             match feature.mouths.len() {
+                _ if search
+                    .mouths_of(&feature)
+                    .any(|m| m.normal.dot(facing) < -0.5) =>
+                {
+                    removed.holes += 1
+                }
                 _ if volume > 0.0 => removed.bumps += 1,
                 1 => removed.cavities += 1,
                 _ => removed.holes += 1,
@@ -129,6 +136,17 @@ impl<'a> Search<'a> {
             }
         }
         let is_inside = |t: u32| self.reached[t as usize] == first;
+        // A mouth that the flood has reached from both sides is only a step in the walls.
+        let is_step = |mouth: u32| {
+            self.mouths.all[mouth as usize]
+                .rim
+                .edges
+                .iter()
+                .all(|&edge| is_inside(edge / 3))
+        };
+        feature
+            .mouths
+            .retain(|&mouth| mouth == first || !is_step(mouth));
         let parts = |&edge: &u32| {
             !is_inside(edge / 3)
                 && is_inside(sheet.twins[edge as usize] / 3)

@@ -46,6 +46,9 @@ struct Face {
     vertices: [u32; 3],
     patch: u32,
     normal: Vec3,
+    /// The vertex that the removed point has on this side of a seam, and which side that is.
+    center: u32,
+    is_past_seam: bool,
 }
 
 impl<'a> Removal<'a> {
@@ -214,6 +217,8 @@ impl<'a> Removal<'a> {
                     vertices,
                     patch,
                     normal,
+                    center: sheet.vertex(star.spoke(first).edge),
+                    is_past_seam,
                 });
             }
         }
@@ -262,22 +267,19 @@ impl<'a> Removal<'a> {
     /// Whether each chart's new triangles give about the attributes that the point had.
     fn keeps_paint(&self, merger: &Merger) -> bool {
         let (star, model) = (&self.star, merger.model);
-        let spokes = star.spokes[..star.triangle_count()].iter().enumerate();
-        let mut charts = spokes.filter(|(place, spoke)| *place == 0 || spoke.is_hard);
-        model.paint.is_empty()
-            || charts.all(|(_, spoke)| {
-                let vertex = merger.sheet.vertex(spoke.edge);
-                let is_own =
-                    |face: &&Face| model.locate(face.vertices[0]).0 == model.locate(vertex).0;
-                let errors = self.faces.iter().filter(is_own).map(|face| {
-                    let (weights, _) =
-                        on_triangle(star.position, face.spokes.map(|s| star.spokes[s].position));
-                    model.paint_error(vertex, face.vertices, weights)
-                });
-                errors
-                    .reduce(f32::min)
-                    .is_none_or(|error| error <= merger.tolerance)
+        let keeps = |is_past_seam: bool| {
+            let faces = self
+                .faces
+                .iter()
+                .filter(|face| face.is_past_seam == is_past_seam);
+            let corners = |face: &Face| face.spokes.map(|s| star.spokes[s].position);
+            let places = faces.map(|face| (face, on_triangle(star.position, corners(face))));
+            let nearest = places.min_by(|a, b| a.1.1.total_cmp(&b.1.1));
+            nearest.is_none_or(|(face, (weights, _))| {
+                model.paint_error(face.center, face.vertices, weights) <= merger.tolerance
             })
+        };
+        model.paint.is_empty() || keeps(false) && keeps(true)
     }
 
     fn is_allowed(&mut self, merger: &Merger) -> bool {
