@@ -1,6 +1,6 @@
 //! Small-feature removal.
 
-use std::f32::consts::FRAC_PI_2;
+use std::f32::consts::{FRAC_PI_2, PI, TAU};
 
 use bevy_geomorph::{
     chain::{Chain, Levels, Method},
@@ -185,13 +185,14 @@ fn what_is_larger_than_the_size_stays() {
     let funnel = Feature::turned(&[(0.2, 0.0), (0.8, -1.0)]);
     let kept = [Feature::hole(0.3), Feature::stud(0.2, 3.0), funnel];
     let globe = sheet(48, 36, |at| {
-        let (ring, height) = (at.y * 3.0 + 0.07).sin_cos();
-        (Vec2::from_angle(at.x.fract() * std::f32::consts::TAU) * ring).extend(-height)
+        let (ring, height) = (at.y * PI).sin_cos();
+        let ring = ring.max(0.0);
+        (Vec2::from_angle(at.x.fract() * TAU) * ring).extend(-height)
     });
     for source in kept
         .map(|feature| plate(1, |_| feature.clone()))
         .into_iter()
-        .chain([globe, rock(8)])
+        .chain([from_corners(corners(&[globe]).collect()), rock(8)])
     {
         let chain = sieved(&source, 0.5, errors(&[0.0]));
         assert_eq!(

@@ -4,6 +4,7 @@ use bevy_geomorph::{chain::Levels, glam::Vec3, mesh::TriMesh};
 
 use crate::{
     common::*,
+    parts::{Feature, plate},
     support::{checks::*, shapes::*},
 };
 
@@ -85,7 +86,11 @@ fn meshes_with_nothing_to_remove_pass_through() {
 
 #[test]
 fn fan_of_slivers_is_simplified() {
-    let source = [fan(4000)];
+    let cone = Feature {
+        sides: 2000,
+        ..Feature::turned(&[(0.8, 0.0), (0.0, 0.4)])
+    };
+    let source = [plate(1, |_| cone.clone())];
     for method in METHODS {
         let chain = build(&source, method, errors(&[0.5]));
         assert!(counts(&chain)[1] < 100, "{method}: {:?}", counts(&chain));

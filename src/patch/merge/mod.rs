@@ -29,6 +29,9 @@ const FACING: f32 = 0.6;
 /// wall or a small hole, so each new triangle is compared with the source.
 const THIN_WALL: f32 = 0.002;
 
+/// A source with more triangles than this is too slow to compare with.
+const LARGE_SOURCE: usize = 30_000;
+
 /// The angles of the options, as cosines.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Angles {
@@ -74,6 +77,8 @@ pub(super) struct Merger<'a> {
     candidates: Vec<u32>,
     nodes: Vec<Node>,
     round: u32,
+    /// Stands in for a large source: the surface as it was when the tolerance passed [`THIN_WALL`].
+    reference: Option<Source<'a>>,
     plateau: Plateau,
     /// No change so far has cost more.
     tolerance: f32,
@@ -110,7 +115,7 @@ impl<'a> Merger<'a> {
     }
 
     /// Makes the changes that cost at most `tolerance`.
-    fn reduce_within(&mut self, source: &Source, tolerance: f32) {
+    fn reduce_within(&mut self, source: &Source<'a>, tolerance: f32) {
         // Cheap changes go first, as each uses up some of what its neighbours may spend.
         while self.tolerance * 1.3 < tolerance {
             self.tolerance = (self.tolerance * 1.3).max(tolerance / 4.0);
@@ -121,7 +126,7 @@ impl<'a> Merger<'a> {
     }
 
     /// Raises the tolerance until at most `count` triangles are left, or nothing more can go.
-    fn reduce_to(&mut self, source: &Source, count: usize) {
+    fn reduce_to(&mut self, source: &Source<'a>, count: usize) {
         while self.triangle_count > count {
             if self.tolerance > self.model.diagonal {
                 return self.settle(source, count);
@@ -143,7 +148,7 @@ impl<'a> Merger<'a> {
     }
 
     /// Runs rounds until next to nothing changes, which on a small surface means nothing.
-    fn settle(&mut self, source: &Source, floor: usize) {
+    fn settle(&mut self, source: &Source<'a>, floor: usize) {
         let mut idle = 0;
         while self.triangle_count > floor && idle < 1 + 2 * usize::from(self.triangle_count < 500) {
             let is_idle = self.run_round(source, floor) <= self.triangle_count / 100;
@@ -152,13 +157,21 @@ impl<'a> Merger<'a> {
     }
 
     /// Merges patches, then removes points down to `floor` triangles. Returns how many of both.
-    fn run_round(&mut self, source: &Source, floor: usize) -> usize {
+    fn run_round(&mut self, source: &Source<'a>, floor: usize) -> usize {
         let merges = self.merge_patches();
         if self.tolerance <= THIN_WALL * self.model.diagonal {
             return merges + self.remove_points(floor, Removal::default());
         }
-        let judge = &mut |change: &Change| change.new.iter().all(|&new| source.faces_as(new));
-        merges + self.remove_points(floor, Removal::judged_by(judge))
+        let is_large = source.sheet.triangle_count() > LARGE_SOURCE;
+        let stand_in = self
+            .reference
+            .take()
+            .or_else(|| is_large.then(|| source.with_sheet(self.snapshot(usize::MAX).0)));
+        let reference = stand_in.as_ref().unwrap_or(source);
+        let judge = &mut |change: &Change| change.new.iter().all(|&new| reference.faces_as(new));
+        let removals = self.remove_points(floor, Removal::judged_by(judge));
+        self.reference = stand_in;
+        merges + removals
     }
 
     /// One round that leaves the patches alone, and removes points down to `floor` triangles if

@@ -36,11 +36,11 @@ struct Patch {
 const NO_OFFER: (u32, f32) = (NONE, f32::INFINITY);
 
 impl Patches {
-    pub fn new(model: &Model, partition: &Partition, sheet: &Sheet, patch_of: &[u32]) -> Self {
+    pub fn new(model: &Model, partition: Partition, sheet: &Sheet, patch_of: &[u32]) -> Self {
         let link_count: usize = (0..partition.count())
             .map(|p| partition.points(p).len())
             .sum();
-        let mut links = Vec::with_capacity(link_count + link_count / 4);
+        let mut links = Vec::with_capacity(link_count + link_count / 8);
         let patch = |(number, &slab): (usize, &Slab)| {
             let (points, head) = (partition.points(number), links.len() as u32);
             links.extend(points.iter().copied().zip(head + 1..));
@@ -206,6 +206,10 @@ impl Patches {
     pub fn extend(&mut self, model: &Model, patch: u32, point: u32) {
         let patch = &mut self.patches[patch as usize];
         patch.slab = patch.slab.with(model.points[point as usize]);
+        if self.links.len() == self.links.capacity() {
+            // Doubling would set the peak of the whole run's memory.
+            self.links.reserve_exact(self.links.len() / 8 + 16);
+        }
         self.links.push((point, patch.head));
         (patch.head, patch.length) = (self.links.len() as u32 - 1, patch.length + 1);
     }

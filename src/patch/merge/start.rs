@@ -5,7 +5,7 @@ use glam::Vec3;
 use super::{Angles, FACING, Merger, Node, THIN_WALL, patches::Patches, plateau::Plateau};
 use crate::patch::{
     geometry::{on_segment, self_crossing},
-    structure::{Clipper, Filled, Filler, NONE, Outlines, Partition, Polygon, Source, fill, next},
+    structure::{Clipper, Filled, Filler, NONE, Outlines, Partition, Polygon, Source, fill},
 };
 
 impl<'a> Merger<'a> {
@@ -20,14 +20,10 @@ impl<'a> Merger<'a> {
         let partition = Partition::grow(model, sheet, pins, angles.growth(tolerance));
         let mut outlines = Outlines::new(source, &partition, Some(angles.sharp), tolerance);
         let filled = fill(&mut outlines, EarFiller::default);
-        let mut merger = Self::assemble(source, angles, &partition, filled, tolerance);
-        let runs = (0..partition.count()).flat_map(|patch| outlines.owned_runs(patch));
-        for run in runs.filter(|run| run.len() > 1) {
-            let deviation = outlines.farthest(run).1;
-            for corner in [run[0], next(run[run.len() - 1])] {
-                let node = &mut merger.nodes[sheet.point(corner) as usize];
-                node.slack = node.slack.max(deviation);
-            }
+        let slacks = outlines.into_slacks();
+        let mut merger = Self::assemble(source, angles, partition, filled, tolerance);
+        for (node, slack) in merger.nodes.iter_mut().zip(slacks) {
+            node.slack = slack;
         }
         merger
     }
@@ -42,7 +38,7 @@ impl<'a> Merger<'a> {
             sheet: sheet.clone(),
             patch_of: partition.patch_of.clone(),
         };
-        Self::assemble(source, angles, &partition, filled, model.noise)
+        Self::assemble(source, angles, partition, filled, model.noise)
     }
 
     /// Searches for a first tolerance that leaves well over `count` triangles, as the merging that
@@ -65,11 +61,12 @@ impl<'a> Merger<'a> {
     fn assemble(
         source: &Source<'a>,
         angles: Angles,
-        partition: &Partition,
+        partition: Partition,
         Filled { sheet, patch_of }: Filled,
         tolerance: f32,
     ) -> Self {
         let Source { model, pins, .. } = source;
+        let patches = Patches::new(model, partition, &sheet, &patch_of);
         let absent = Node {
             corner: NONE,
             slack: 0.0,
@@ -84,7 +81,7 @@ impl<'a> Merger<'a> {
             model,
             pins: pins.clone(),
             angles,
-            patches: Patches::new(model, partition, &sheet, &patch_of),
+            patches,
             triangles: (0..patch_of.len() as u32).collect(),
             triangle_count: patch_of.len(),
             candidates: (0..nodes.len() as u32).filter(is_free).collect(),
@@ -92,6 +89,7 @@ impl<'a> Merger<'a> {
             patch_of,
             nodes,
             round: 0,
+            reference: None,
             plateau: Plateau::default(),
             tolerance,
         }

@@ -155,7 +155,15 @@ impl Work {
 
     /// The surface, and the corner of the source that each of its corners is.
     fn assemble(&self, outlines: &Outlines) -> (Filled, Vec<u32>) {
-        let (mut corners, mut patch_of) = (Vec::new(), Vec::new());
+        let size = |(patch, fill): (usize, &Option<Range<u32>>)| {
+            fill.as_ref()
+                .map_or(outlines.partition.triangles(patch).len(), |range| {
+                    range.len() / 3
+                })
+        };
+        let count: usize = self.fills.iter().enumerate().map(size).sum();
+        let (mut corners, mut patch_of) =
+            (Vec::with_capacity(3 * count), Vec::with_capacity(count));
         for (patch, fill) in self.fills.iter().enumerate() {
             match fill {
                 Some(range) => {

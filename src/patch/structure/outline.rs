@@ -45,7 +45,7 @@ impl<'a> Outlines<'a> {
             model,
             sheet,
             partition,
-            edges: Vec::new(),
+            edges: Vec::with_capacity(partition.outline_length),
             starts: vec![0],
             kept: (0..model.points.len() as u32)
                 .map(|p| pins.holds(p))
@@ -112,7 +112,7 @@ impl<'a> Outlines<'a> {
 
     /// The place in `run` of the point that is farthest from the segment between its ends, and
     /// how much that counts. The place is 0 only in a run of one edge.
-    pub fn farthest(&self, run: &[u32]) -> (usize, f32) {
+    fn farthest(&self, run: &[u32]) -> (usize, f32) {
         let (model, sheet) = (self.model, self.sheet);
         if run.len() == 1 {
             return (0, 0.0);
@@ -144,6 +144,20 @@ impl<'a> Outlines<'a> {
         worst
     }
 
+    /// For each point, the most that a side which ends there deviates from its chain.
+    pub fn into_slacks(self) -> Vec<f32> {
+        let mut slacks = vec![0.0f32; self.kept.len()];
+        let runs = (0..self.partition.count()).flat_map(|patch| self.owned_runs(patch));
+        for run in runs.filter(|run| run.len() > 1) {
+            let deviation = self.farthest(run).1;
+            for corner in [run[0], next(run[run.len() - 1])] {
+                let slack = &mut slacks[self.sheet.point(corner) as usize];
+                *slack = slack.max(deviation);
+            }
+        }
+        slacks
+    }
+
     fn weight(&self, edge: u32) -> f32 {
         let partition = self.partition;
         let normal = |patch: u32| partition.slabs[patch as usize].normal;
@@ -156,7 +170,7 @@ impl<'a> Outlines<'a> {
         }
     }
 
-    pub fn edges(&self, patch: usize) -> &[u32] {
+    fn edges(&self, patch: usize) -> &[u32] {
         &self.edges[self.starts[patch] as usize..self.starts[patch + 1] as usize]
     }
 
@@ -166,7 +180,7 @@ impl<'a> Outlines<'a> {
     }
 
     /// The runs that a patch answers for: those with no neighbour, or one with a higher number.
-    pub fn owned_runs(&self, patch: usize) -> impl Iterator<Item = &[u32]> {
+    fn owned_runs(&self, patch: usize) -> impl Iterator<Item = &[u32]> {
         self.runs(patch)
             .filter(move |run| self.partition.across(self.sheet, run[0]) as usize > patch)
     }

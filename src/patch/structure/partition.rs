@@ -35,6 +35,8 @@ pub(in crate::patch) struct Partition {
     pub patch_of: Vec<u32>,
     /// The slab that holds each patch, square to its normal.
     pub slabs: Vec<Slab>,
+    /// How many edges all outlines have.
+    pub outline_length: usize,
     /// The triangles of the first patch, then of the second, and so on.
     triangles: Vec<u32>,
     /// Their points, likewise.
@@ -70,7 +72,11 @@ impl Partition {
                 seed = grower.refused.pop_front();
             }
         }
-        grower.partition
+        let mut partition = grower.partition;
+        partition.slabs.shrink_to_fit();
+        partition.points.shrink_to_fit();
+        partition.starts.shrink_to_fit();
+        partition
     }
 
     pub fn count(&self) -> usize {
@@ -281,6 +287,7 @@ impl Grower<'_> {
         self.turn_when_grown(&mut bud, 1.1);
         let partition = &mut self.partition;
         partition.slabs.push(bud.slab);
+        partition.outline_length += bud.outline;
         let ends = [partition.triangles.len(), partition.points.len()];
         partition.starts.push(ends.map(|end| end as u32));
     }

@@ -6,7 +6,7 @@ use glam::Vec3;
 
 use super::{Model, Pins, Sheet};
 use crate::{
-    mesh::{Frame, TriMesh},
+    mesh::{Frame, TriMesh, number_by_first_use},
     metro::{Surface, largest_distance},
     patch::geometry::area_normal,
 };
@@ -66,7 +66,7 @@ impl<'a> Source<'a> {
 
 fn surface(model: &Model, sheet: &Sheet) -> Surface {
     let mut triangles = sheet.points.as_chunks().0.to_vec();
-    let (used, _) = crate::mesh::number_by_first_use(&mut triangles, model.points.len());
+    let (used, _) = number_by_first_use(&mut triangles, model.points.len());
     let positions = used
         .into_iter()
         .map(|point| model.points[point as usize])
