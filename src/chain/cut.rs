@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use crate::{
-    contract::{NONE, Record},
+    contract::{Moment, NONE, Record},
     mesh::TriMesh,
 };
 
@@ -32,54 +32,8 @@ pub(super) enum Fate {
     Collapses,
     /// It becomes the next triangle of the coarser cut.
     Stays,
-    /// It repeats another triangle.
-    Repeats,
-}
-
-/// Reads a record at one time.
-#[derive(Clone, Copy)]
-pub(super) struct Moment<'a> {
-    pub record: &'a Record,
-    pub time: usize,
-    /// How many wedges exist by then.
-    wedges: u32,
-}
-
-impl<'a> Moment<'a> {
-    pub fn new(record: &'a Record, time: usize) -> Self {
-        let end = (record.leaf_count() + time) as u32;
-        let wedges = record
-            .wedges
-            .as_ref()
-            .map_or(0, |wedges| wedges.count_below(end));
-        Self {
-            record,
-            time,
-            wedges,
-        }
-    }
-
-    /// What a cut's node has become, and its vertex node. The two can differ in age, as a wedge
-    /// with no triangle left stays behind while its vertex goes on.
-    #[inline]
-    pub fn ancestors(&self, node: u32) -> [u32; 2] {
-        match &self.record.wedges {
-            None => [self.record.ancestor(node, self.time); 2],
-            Some(wedges) => {
-                let wedge = wedges.ancestor(node, self.wedges);
-                [wedge, self.record.ancestor(wedges.vertex(wedge), self.time)]
-            }
-        }
-    }
-
-    /// The vertex node of a cut's node that is in use at this time.
-    #[inline]
-    pub fn vertex(&self, node: u32) -> u32 {
-        self.record
-            .wedges
-            .as_ref()
-            .map_or(node, |wedges| wedges.vertex(node))
-    }
+    /// It repeats another triangle, or is sealed inside.
+    Dropped,
 }
 
 /// The source's primitives, and then the cuts at each of the rising `times`.
@@ -103,28 +57,46 @@ pub(super) fn cuts<'a>(
         .as_ref()
         .map_or(record.node_count() as usize, |wedges| wedges.count());
     let mut places = vec![NONE; nodes + 1];
-    let mut repeats = &record.repeats[..];
+    let repeats = record.repeats.iter().map(|&triangle| (triangle, 0));
+    // Each by its place in the latest cut, counted through all primitives.
+    let mut dropped: Vec<(u32, u32)> = repeats.chain(record.sealed.iter().copied()).collect();
+    dropped.sort_unstable();
     for (finer, &time) in times.iter().enumerate() {
-        let (moment, mut first) = (Moment::new(record, time), 0);
+        let (moment, mut first, mut rest) = (Moment::new(record, time), 0, &dropped[..]);
         let next = all[finer].iter().map(|fine| {
             let end = first + fine.triangles.len() as u32;
-            let own = repeats
-                .split_off(..repeats.partition_point(|&t| t < end))
-                .unwrap_or_default();
-            let own = own.iter().map(move |&triangle| (triangle - first) as usize);
+            let own = rest.split_off(..rest.partition_point(|&(place, _)| place < end));
+let due = own.unwrap_or_default().iter().filter(|&&(_, from)| from as usize <= time);
+let own = due.map(move |&(place, _)| (place - first) as usize);
             first = end;
             coarsen(fine, moment, own, &mut places)
         });
-        all.push(next.collect());
-    }
-    all
+        let next: Vec<Cut> = next.collect();
+ follow(&mut dropped, &next);
+ all.push(next);
+ }
+ all
+}
+
+/// Moves triangles, listed by rising place, to their places in the coarser `cuts`, if they stay.
+fn follow(triangles: &mut Vec<(u32, u32)>, cuts: &[Cut]) {
+    let mut fates = (0..).zip(cuts.iter().flat_map(|cut| &cut.descent.fates));
+    let mut staying = 0;
+    triangles.retain_mut(|(place, _)| {
+        let own = fates.find(|&(at, &fate)| {
+            staying += u32::from(fate == Fate::Stays);
+            at == *place
+        });
+        *place = staying.wrapping_sub(1);
+        own.is_some_and(|(_, &fate)| fate == Fate::Stays)
+    });
 }
 
 /// `places` holds [`NONE`] for every node, before and after.
 fn coarsen(
     fine: &Cut,
     moment: Moment,
-    repeats: impl Iterator<Item = usize>,
+    dropped: impl Iterator<Item = usize>,
     places: &mut [u32],
 ) -> Cut<'static> {
     let unused = places.len() as u32 - 1;
@@ -146,7 +118,7 @@ fn coarsen(
         }
     };
     let mut fates: Vec<Fate> = fine.triangles.iter().map(fate).collect();
-    repeats.for_each(|triangle| fates[triangle] = Fate::Repeats);
+    dropped.for_each(|triangle| fates[triangle] = Fate::Dropped);
 
     let staying = fates.iter().filter(|&&fate| fate == Fate::Stays).count();
     let (mut triangles, mut count) = (vec![[0; 3]; staying + 1], 0);

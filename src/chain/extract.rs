@@ -4,11 +4,11 @@ use rayon::prelude::*;
 
 use super::{
     Ancestors, Level,
-    cut::{Moment, cuts},
+    cut::cuts,
     foliage::Growth,
     shaped::{Shaped, Shaper},
 };
-use crate::{contract::Record, mesh::TriMesh};
+use crate::{contract::{Moment, Record}, mesh::TriMesh};
 
 /// The levels at the rising `times`, each with its ancestors in the next, and the source's
 /// ancestors in the first. Their visible errors hold what is estimated of the attributes.

@@ -4,11 +4,11 @@ use glam::Vec3;
 
 use super::{
     Ancestors,
-    cut::{Cut, Fate, Moment},
+    cut::{Cut, Fate},
     foliage::Growth,
 };
 use crate::{
-    contract::NONE,
+    contract::{Moment, NONE},
     mesh::{
         Semantic, TriMesh, cache_order, normals_mut, number_by_first_use, restore_flat_shading,
         square_tangents,
@@ -113,7 +113,7 @@ impl Shaper<'_> {
             let from @ [a, b, c] = fine_cut.triangles[place];
             let mut to = [direct[a as usize], direct[b as usize], direct[c as usize]];
             let fate = descent.fates[place];
-            if !coarse.faceted && fate != Fate::Repeats && !to.contains(&NONE) {
+            if !coarse.faceted && fate != Fate::Dropped && !to.contains(&NONE) {
                 return to;
             }
             if let Some(same) = same_triangle.as_ref().filter(|_| fate == Fate::Stays) {
@@ -139,7 +139,7 @@ impl Shaper<'_> {
                     to[corner] = ghost_of[vertex as usize];
                 }
             }
-            if fate == Fate::Repeats {
+            if fate == Fate::Dropped {
                 [to[0]; 3]
             } else {
                 to

@@ -11,7 +11,7 @@ use super::{
     plan::{Plan, Rules},
     record::Record,
     schedule::{self, Rounds},
-    site::Survey,
+    seal::Seals, site::Survey,
     star::Star,
     tune::tune,
     work_mesh::{Vertex, WorkMesh},
@@ -58,15 +58,15 @@ pub(crate) fn run(
     rayon::scope(|_| {
         let input = Input::new(primitives, options);
         match options.metric {
-            MetricChoice::Hybrid => Engine::new(input, options, Hybrid).run(until, progress),
+            MetricChoice::Hybrid => Engine::new(input, options, Hybrid).run(primitives, until, progress),
             MetricChoice::Quadric(own) => {
-                Engine::new(input, options, Accumulated::new(own)).run(until, progress)
+                Engine::new(input, options, Accumulated::new(own)).run(primitives, until, progress)
             }
             MetricChoice::Memoryless(own) => {
-                Engine::new(input, options, Memoryless::new(own)).run(until, progress)
+                Engine::new(input, options, Memoryless::new(own)).run(primitives, until, progress)
             }
             MetricChoice::Features(own) => {
-                Engine::new(input, options, Features::new(own)).run(until, progress)
+                Engine::new(input, options, Features::new(own)).run(primitives, until, progress)
             }
         }
     })
@@ -87,6 +87,9 @@ struct Engine<M> {
     pairs: PairList,
     plan: Plan,
     compaction: Compaction,
+ seals: Seals,
+/// The cost of the dearest pair without an edge that has been contracted.
+joined: f32,
 }
 
 impl<M: Metric> Engine<M> {
@@ -128,16 +131,14 @@ impl<M: Metric> Engine<M> {
             gap: Frame::SIZE * 1e-6,
             survey,
             pairs,
-            plan,
-            compaction,
-        }
-    }
+            plan, compaction, seals: Seals::default(), joined: 0.0 } }
 
-    fn run(mut self, until: Until, progress: &(dyn Fn(usize) + Sync)) -> Record {
+    fn run(mut self, primitives: &[TriMesh], until: Until, progress: &(dyn Fn(usize) + Sync)) -> Record {
         let source_vertices = self.mesh.vertices.len();
         // Where every contraction needs the same vertex, passes would take quadratic time.
         let mut allowance = 200 * self.mesh.triangle_count() + 4_000_000;
-        let stop = loop {
+        self.seal(0);
+let stop = loop {
             if self.mesh.triangle_count() <= until.triangles {
                 break Stop::SmallestLevel;
             }
@@ -157,12 +158,24 @@ impl<M: Metric> Engine<M> {
                 break Stop::NoValidPair;
             }
             if !stuck {
-                self.apply();
+                let since = self.record.steps() + 1;
+self.apply();
+let before = self.mesh.triangle_count(); self.seal(since); if tune(35,0.0)>0.0 { let s=&self.plan.steps; eprintln!("steps {} joins {} tangles {} cost {:?}..{:?} gap {} tris {before} -> {}", s.len(), s.iter().filter(|s|s.removed==0).count(), s.iter().filter(|s|s.tangles).count(), s[0].cost, s[s.len()-1].cost, self.gap, self.mesh.triangle_count()); } //DBG
+
                 progress(self.mesh.triangle_count());
             }
         };
-        self.record.finish(stop, until.triangles, self.attributes)
+        let mut record = self.record.finish(stop, until.triangles, self.attributes);
+record.sealed = self.seals.resolve(primitives, &record);
+record
+}
+
+fn seal(&mut self, since: usize) {
+    if self.aggregation.is_some() && tune(31, 1.0) > 0.0 {
+        let gap = self.rules.reach_squared.max(0.0).sqrt().max(self.gap);
+        self.seals.drop_pockets(&mut self.mesh, self.attributes.as_mut(), &mut self.record, gap, since);
     }
+}
 
     fn cost_pairs(&mut self) {
         if let Some(attributes) = &mut self.attributes {
@@ -202,7 +215,7 @@ impl<M: Metric> Engine<M> {
             self.rules.reach_squared = radius * radius;
             let close = close_pairs(view, radius, reach);
             if !close.is_empty() {
-                self.pairs.add(view, &self.metric, close);
+                self.pairs.add(view, &self.metric, close, self.joined * tune(32, 3.0));
                 (sample, stride) = self.pairs.sample(size);
             }
         }
@@ -222,6 +235,8 @@ impl<M: Metric> Engine<M> {
             }
         }
         self.plan.close();
+let joins = self.plan.steps.iter().filter(|step| step.removed == 0);
+self.joined = joins.fold(self.joined, |most, step| most.max(step.cost));
     }
 
     /// With no valid pair left, allows more if the settings let it.
@@ -281,7 +296,7 @@ impl<M: Metric> Engine<M> {
                 },
                 importance: a.importance.max(b.importance),
                 error: step.error,
-                locked: a.locked || b.locked,
+                locked: a.locked || b.locked, tangled: a.tangled || b.tangled || step.tangles, sealed: a.sealed || b.sealed, just_sealed: false,
             };
         }
         self.compaction.finish(&mut self.mesh);

@@ -1,6 +1,7 @@
 //! From primitives to the mesh that the engine works on.
 
 use glam::Vec3A;
+use rayon::prelude::*;
 
 use super::{
     attributes::{Attributes, Sources},
@@ -45,11 +46,8 @@ impl Input {
             |triangles: Triangles| Rings::new(count, || triangles.iter().map(|t| t.points));
         let (mut rings, (part_of, parts)) =
             rayon::join(|| rings_of(all), || connected_parts(all, count));
-        let repeats = if has_twins(&rings) {
-            repeated(all, starts)
-        } else {
-            Vec::new()
-        };
+        let tangled = tangled_vertices(&rings);
+let repeats = repeated(all, starts, &tangled);
         let triangles = Triangles {
             repeats: &repeats,
             ..all
@@ -62,7 +60,7 @@ impl Input {
             part,
             importance: 1.0,
             error: 0.0,
-            locked: false,
+            locked: false, tangled: tangled[node as usize], sealed: false, just_sealed: false,
         };
         let mut mesh = WorkMesh {
             positions: weld
@@ -164,13 +162,10 @@ fn connected_parts(triangles: Triangles, count: usize) -> (Vec<u32>, usize) {
     sets.into_labels()
 }
 
-/// Whether two triangles may have the same corners in the same order.
-fn has_twins(rings: &Rings) -> bool {
-    use rayon::prelude::*;
-    let vertices = (0..rings.starts.len() as u32 - 1)
-        .into_par_iter()
-        .with_min_len(4096);
-    vertices.any(|vertex| {
+/// Whether each vertex has two triangles that run along one edge the same way.
+fn tangled_vertices(rings: &Rings) -> Vec<bool> {
+    let vertices = (0..rings.starts.len() as u32 - 1).into_par_iter().with_min_len(4096);
+    let tangled = vertices.map(|vertex| {
         let ring = rings.of(vertex);
         let mut seen = 0u64;
         let clash = ring.iter().fold(false, |clash, corner| {
@@ -179,14 +174,19 @@ fn has_twins(rings: &Rings) -> bool {
             seen |= bit;
             clash | again
         });
-        clash && (ring.len() > 256 || (1..ring.len()).any(|i| ring[..i].contains(&ring[i])))
-    })
+        let repeats = |i: usize| ring[..i].iter().any(|earlier| earlier.next == ring[i].next);
+        clash && (ring.len() > 256 || (1..ring.len()).any(repeats))
+    });
+    tangled.collect()
 }
 
 /// The triangles that repeat an earlier one, attributes and all.
-fn repeated(triangles: Triangles, identities: &[u32]) -> Vec<u32> {
-    use rayon::prelude::*;
-    let keyed = triangles.iter().map(|triangle| {
+fn repeated(triangles: Triangles, identities: &[u32], tangled: &[bool]) -> Vec<u32> {
+    if !tangled.contains(&true) {
+        return Vec::new();
+    }
+    let suspect = |triangle: &Triangle| triangle.points.iter().all(|&point| tangled[point as usize]);
+    let keyed = triangles.iter().filter(suspect).map(|triangle| {
         let [a, b, c] = triangle.vertices.map(|vertex| identities[vertex as usize]);
         ([a, b, c].min([b, c, a]).min([c, a, b]), triangle.number)
     });

@@ -10,12 +10,15 @@ mod engine;
 mod feature_edges;
 mod input;
 mod metric;
+mod moment;
 mod options;
 mod pairs;
 mod plan;
+mod pockets;
 mod quadric;
 mod record;
 mod schedule;
+mod seal;
 mod site;
 mod star;
 pub mod tune;
@@ -30,5 +33,5 @@ pub use options::{
 pub(crate) use {
     attributes::WedgeRecord,
     engine::{MetricChoice, Options, Until, run},
-    record::{NONE, Record},
+    moment::Moment, record::{NONE, Record},
 };

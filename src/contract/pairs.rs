@@ -39,7 +39,7 @@ impl PairList {
     }
 
     /// Adds costed pairs that are not edges.
-    pub fn add(&mut self, view: View, metric: &impl Metric, mut pairs: Vec<Pair>) {
+    pub fn add(&mut self, view: View, metric: &impl Metric, mut pairs: Vec<Pair>, overdue: f32) {
         pairs
             .par_chunks_mut(4 * BLOCK)
             .for_each(|pairs| cost(view, metric, pairs, &[]));
@@ -51,7 +51,9 @@ impl PairList {
                 pair.cost +=
                     estimate.attribute_price.as_array()[0] * area * attributes.parting(pair.ends);
             }
-            self.blocks[pair.ends[0] as usize / BLOCK].push(pair);
+            pair.cost += super::aggregate::follow_up_cost(view, pair.ends);
+if pair.cost < overdue { pair.cost *= super::tune::tune(33, 1e-9); }
+self.blocks[pair.ends[0] as usize / BLOCK].push(pair);
         }
     }
 

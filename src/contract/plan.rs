@@ -32,6 +32,8 @@ pub(super) struct Step {
     pub removed: u32,
     /// The estimated squared distance of the new vertex from the source.
     pub error: f32,
+ /// Whether the topology changes.
+ pub tangles: bool,
 }
 
 /// How a vertex stands in the pass.
@@ -301,7 +303,8 @@ impl<M: Metric> Region<'_, M> {
                 )
         };
         star.gather(pair.ends, view.rings, now, position);
-        if changes_topology(star, pair.ends.map(|end| view.is_open(end))) {
+        let tangles = changes_topology(star, pair.ends.map(|end| view.is_open(end)));
+if tangles {
             let gap = if star.shared().is_empty() {
                 rules.reach_squared
             } else {
@@ -323,7 +326,7 @@ impl<M: Metric> Region<'_, M> {
         };
         let place = settle(star, offset, position(pair.ends[1]), &rules.frame)?;
         let offset = place - star.origin;
-        if !keeps_facing(star, offset, rules.up) {
+        if !keeps_facing(star, offset, a.area + b.area, rules.up) {
             return None;
         }
         let beyond = offset - star.edge;
@@ -352,9 +355,7 @@ impl<M: Metric> Region<'_, M> {
             position: place,
             pair: pair.ends,
             cost: pair.cost,
-            removed,
-            error,
-        })
+            removed, error, tangles })
     }
 }
 

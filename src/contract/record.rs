@@ -21,6 +21,9 @@ pub(crate) struct Record {
     /// Source triangles, numbered through all primitives, that repeat an earlier one. Sorted. They
     /// are gone at time 0, like those with two corners on one leaf.
     pub repeats: Vec<u32>,
+    /// Source triangles that aggregation seals inside a solid, each with the time from which it is
+    /// gone although its corners have not met. Sorted.
+    pub sealed: Vec<(u32, u32)>,
     /// The attributes, unless the source is one primitive with positions alone.
     pub wedges: Option<WedgeRecord>,
     pub stop: Stop,
@@ -50,7 +53,7 @@ impl Record {
         Self {
             starts,
             repeats,
-            wedges: None,
+            sealed: Vec::new(), wedges: None,
             stop: Stop::SmallestLevel,
             leaves,
             parents: starting(NONE, leaves, leaves),
@@ -80,6 +83,21 @@ impl Record {
         self.errors
             .push([shape.max(errors[0]), look.max(errors[1])]);
         node
+    }
+
+    /// Takes one triangle off the counts from each of the `times` on.
+    pub(super) fn lose_triangles(&mut self, mut times: Vec<usize>) {
+        times.sort_unstable();
+        let (first, mut lost) = (times.first().copied().unwrap_or(0), 0);
+        for (time, count) in self.triangles.iter_mut().enumerate().skip(first) {
+            lost += times[lost..].iter().take_while(|&&from| from <= time).count();
+            *count -= lost as u32;
+        }
+    }
+
+    /// The first time at which a node exists.
+    pub(super) fn birth(&self, node: u32) -> usize {
+        (node as usize + 1).saturating_sub(self.leaves)
     }
 
     /// Ends the record at its last removal of a triangle, short of the very last triangle.

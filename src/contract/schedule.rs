@@ -8,7 +8,7 @@ use super::{pairs::Pair, plan::CLIFF, tune::tune};
 /// they cost least.
 pub(super) fn goal(vertices: usize, source_vertices: usize) -> usize {
     let left = (vertices as f32 / source_vertices as f32).sqrt().sqrt();
-    let share = (tune(12, 0.2) * left).max(tune(13, 0.08));
+    let share = (tune(12, 0.45) * left).max(tune(13, 0.3));
     ((vertices as f32 * share) as usize).max(1)
 }
 
@@ -41,7 +41,7 @@ impl<'a> Rounds<'a> {
         const LAST: u32 = f32::MAX.to_bits();
         let cost = |place: usize| self.sample.get(place).map_or(f32::MAX, |pair| pair.cost);
         let (goal, tried) = (self.goal, self.taken * self.stride);
-        let dear = cost(self.taken) > tune(14, 2.0) * cost(2 * goal / self.stride);
+        let dear = cost(self.taken) > tune(14, 64.0) * cost(2 * goal / self.stride);
         let enough = 4 * done >= 3 * goal
             || (dear && 4 * done >= goal)
             || (self.at_cliff && 64 * done >= goal);

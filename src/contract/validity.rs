@@ -48,19 +48,23 @@ pub(super) fn changes_topology(star: &Star, open: [bool; 2]) -> bool {
 ///
 /// A height field also stays one: no triangle tips past the vertical, where `up` is given.
 #[inline]
-pub(super) fn keeps_facing(star: &Star, offset: Vec3A, up: Option<Vec3A>) -> bool {
+pub(super) fn keeps_facing(star: &Star, offset: Vec3A, area: f32, up: Option<Vec3A>) -> bool {
     let mean = star
         .faces
         .iter()
         .fold(Vec3x4::default(), |sum, faces| sum + faces.normal)
         .sum();
+    // Round a thin part or a point where parts meet, the triangles have no common side.
+    let sided = !star.shared().is_empty() && mean.length_squared() > super::tune::tune(27, 0.2) * area * area;
+    let mean = if sided { mean } else { Vec3A::ZERO };
     let (at, mean) = (Vec3x4::splat(offset), Vec3x4::splat(mean));
     let mut bad = f32x4::ZERO;
     for faces in &star.faces {
         let (u, v, old) = (faces.next - at, faces.prev - at, faces.normal);
         let new = u.cross(v);
         let (old_size, new_size) = (old.length_squared(), new.length_squared());
-        let flat = ((u.length_squared() + v.length_squared()) * SLIVER).powi2();
+        let flat = (u.length_squared() + v.length_squared()) * SLIVER;
+let flat = flat * flat;
         let (was_sliver, is_sliver) = (old_size.simd_le(flat), new_size.simd_le(flat));
         let turn = old.dot(new);
         let turned = (turn * turn.abs()).simd_le(old_size * new_size * LEAST_COSINE.powi(2));
@@ -78,13 +82,4 @@ pub(super) fn keeps_facing(star: &Star, offset: Vec3A, up: Option<Vec3A>) -> boo
         bad |= wrong & faces.staying;
     }
     bad.to_bitmask() == 0
-}
-
-trait Square {
-    fn powi2(self) -> Self;
-}
-impl Square for f32x4 {
-    fn powi2(self) -> Self {
-        self * self
-    }
 }

@@ -70,6 +70,18 @@ impl Rings {
         &self.corners[self.range(vertex)]
     }
 
+    /// Removes the corners that are `gone`.
+    pub fn remove(&mut self, gone: &[bool]) {
+        let (mut place, mut removed) = (0, 0);
+        for start in &mut self.starts {
+            removed += gone[place..*start as usize].iter().filter(|&&gone| gone).count() as u32;
+            place = *start as usize;
+            *start -= removed;
+        }
+        let mut gone = gone.iter();
+        self.corners.retain(|_| gone.next() == Some(&false));
+    }
+
     /// The edges at `vertex`, each as the sides of triangles that lie along it.
     pub fn edges<'a>(
         &self,
@@ -135,6 +147,12 @@ pub(super) struct Vertex {
     /// An estimate of its squared distance from the source.
     pub error: f32,
     pub locked: bool,
+    /// Whether it may have an edge with more than two triangles.
+    pub tangled: bool,
+    /// Whether it has lost faces that were sealed inside a solid.
+    pub sealed: bool,
+/// Whether it did so at the end of the last pass.
+pub just_sealed: bool,
 }
 
 impl Vertex {

@@ -1,4 +1,4 @@
-//! How much of a surface lies near a point, which tells a sheet from a thread.
+//! Whether the surface round a point can be seen: a sheet can, a thread or the inside of a gap cannot.
 
 use std::f32::consts::PI;
 
@@ -43,6 +43,38 @@ impl Surface {
             }
         }
         missing <= 0.0
+    }
+
+    /// Whether a point of the triangle at `place` looks at a face that is turned to it, at most
+    /// `reach` away. It is then in a gap that narrow.
+    pub(super) fn is_covered(&self, place: usize, point: Vec3A, reach: f32) -> bool {
+        let [a, b, c] = self.corners(place);
+        let normal = (b - a).cross(c - a).normalize_or_zero();
+        let covers = |[a, b, c]: [Vec3A; 3]| {
+            let [a, b, c] = [a - point, b - point, c - point];
+            let shares = [b.cross(c), c.cross(a), a.cross(b)].map(|area| -area.dot(normal));
+            let height = (a * shares[0] + b * shares[1] + c * shares[2]).dot(normal);
+            // The back of a two-sided sheet is no cover, so faces that touch do not count.
+            let heights = 1e-3 * reach..=reach;
+            shares.iter().all(|&share| share >= 0.0) && heights.contains(&(height / shares.iter().sum::<f32>()))
+        };
+        let (middle, squared) = (Vec3x4::splat(point + normal * 0.5 * reach), f32x4::splat(0.25 * reach * reach));
+        let mut stack = vec![self.tree.root];
+        while let Some(child) = stack.pop() {
+            match child.open() {
+                Ok(mut places) => {
+                    if places.any(|other| covers(self.corners(other))) {
+                        return true;
+                    }
+                }
+                Err(node) => {
+                    let node = &self.tree.nodes[node];
+                    let near = node.squared_distances(middle).simd_le(squared).to_bitmask();
+                    stack.extend((0..4).filter(|slot| near >> slot & 1 == 1).map(|slot| node.children[slot]));
+                }
+            }
+        }
+        false
     }
 
     /// The area under each node. Children come before their parents.

@@ -14,9 +14,12 @@ mod closest;
 mod compare;
 mod coverage;
 mod largest;
+mod sampler;
+mod samples;
+mod screen;
 mod surface;
 mod tree;
 
 pub use compare::{DEFAULT_SAMPLES, Distance, compare};
-pub(crate) use largest::{Largest, largest_distance};
+pub(crate) use {largest::largest_distance, sampler::Largest};
 pub use surface::{Nearest, Surface};

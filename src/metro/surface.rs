@@ -25,7 +25,7 @@ pub struct Surface {
     firsts: Vec<u32>,
     pub(super) tree: Tree,
     pub(super) node_areas: OnceLock<Vec<f32>>,
-    pub(super) sizes: OnceLock<super::largest::Sizes>,
+    pub(super) sizes: OnceLock<super::samples::Sizes>,
 }
 
 /// The point of a [`Surface`] that is nearest to another point.
@@ -142,8 +142,8 @@ impl Surface {
     }
 
     /// The corners of the four triangles from `first` on. Any past a leaf's end do no harm.
-    #[inline]
-    fn leaf(&self, first: usize) -> [Vec3x4; 3] {
+    #[inline(always)]
+ pub(super) fn leaf(&self, first: usize) -> [Vec3x4; 3] {
         let at = |lane: usize| self.corners((first + lane).min(self.triangles.len() - 1));
         let (p, q, r, s) = (at(0), at(1), at(2), at(3));
         let corner = |i: usize| Vec3x4::gather([p[i], q[i], r[i], s[i]]);

@@ -173,7 +173,7 @@ impl Attributes {
             .map(|[p, q]| contrast(p[0], q[0]).max(contrast(p[1], q[1])))
             .fold(0.0, f32::max);
         let along = mesh.positions[edge[0].neighbour() as usize] - mesh.positions[vertex as usize];
-        Sym3::line(along, tune(26, 0.3) * strongest)
+        Sym3::line(along, tune(26, 1.0) * strongest)
     }
 
     /// The error of moving a vertex, as a form about it: its attributes bend, or a seam strays.

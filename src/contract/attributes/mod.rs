@@ -107,6 +107,17 @@ impl Attributes {
         &self.corners[range]
     }
 
+    /// The nodes of the three wedges of a corner.
+    pub fn corner_nodes(&self, place: usize) -> [u32; 3] {
+        self.corners[place].map(|wedge| self.wedges[wedge as usize].node)
+    }
+
+    /// Removes the corners that are `gone`, as the rings do.
+    pub fn remove_corners(&mut self, gone: &[bool]) {
+        let mut gone = gone.iter();
+        self.corners.retain(|_| gone.next() == Some(&false));
+    }
+
     /// The wedges at the near and the far end of a side.
     #[inline]
     pub fn ends(&self, side: Side) -> [u32; 2] {

@@ -67,7 +67,7 @@ impl Scales {
                 {
                     let lanes: &mut [f32] =
                         bytemuck::cast_slice_mut(&mut fixed[chart * steering..]);
-                    lanes[lane..lane + 2].fill(size * share * tune(23, 0.5) * weights.uv);
+                    lanes[lane..lane + 2].fill(size * share * tune(23, 0.3) * weights.uv);
                 }
             }
         }
