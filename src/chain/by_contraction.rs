@@ -26,6 +26,7 @@ pub(super) fn engine_options(settings: &ChainSettings) -> Option<Options> {
         pair_threshold: settings.pair_threshold,
         lock_border: settings.lock_border,
         preserve_topology: settings.preserve_topology || settings.method == Method::Features,
+        keep_coverage: settings.keep_coverage,
         weights: settings.weights,
     })
 }

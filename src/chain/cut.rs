@@ -66,16 +66,19 @@ pub(super) fn cuts<'a>(
         let next = all[finer].iter().map(|fine| {
             let end = first + fine.triangles.len() as u32;
             let own = rest.split_off(..rest.partition_point(|&(place, _)| place < end));
-let due = own.unwrap_or_default().iter().filter(|&&(_, from)| from as usize <= time);
-let own = due.map(move |&(place, _)| (place - first) as usize);
+            let due = own
+                .unwrap_or_default()
+                .iter()
+                .filter(|&&(_, from)| from as usize <= time);
+            let own = due.map(move |&(place, _)| (place - first) as usize);
             first = end;
             coarsen(fine, moment, own, &mut places)
         });
         let next: Vec<Cut> = next.collect();
- follow(&mut dropped, &next);
- all.push(next);
- }
- all
+        follow(&mut dropped, &next);
+        all.push(next);
+    }
+    all
 }
 
 /// Moves triangles, listed by rising place, to their places in the coarser `cuts`, if they stay.

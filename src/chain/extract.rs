@@ -4,11 +4,14 @@ use rayon::prelude::*;
 
 use super::{
     Ancestors, Level,
-    cut::cuts,
-    foliage::Growth,
+    cut::{Cut, cuts},
+    foliage::Foliage,
     shaped::{Shaped, Shaper},
 };
-use crate::{contract::{Moment, Record}, mesh::TriMesh};
+use crate::{
+    contract::{Moment, Record},
+    mesh::TriMesh,
+};
 
 /// The levels at the rising `times`, each with its ancestors in the next, and the source's
 /// ancestors in the first. Their visible errors hold what is estimated of the attributes.
@@ -18,10 +21,11 @@ pub(super) fn levels_at(
     times: &[usize],
 ) -> (Vec<Ancestors>, Vec<Level>) {
     let cuts = cuts(source, record, times);
-    let shapers = times.par_iter().map(|&time| Shaper {
-        moment: Moment::new(record, time),
-        growth: Growth,
-    });
+    let foliage = Foliage::of(source, record, &cuts[0]);
+    let shapers = times
+        .par_iter()
+        .zip(&cuts[1..])
+        .map(|(&time, cuts)| shaper(record, time, cuts, foliage.as_ref()));
     let shapers: Vec<Shaper> = shapers.collect();
     let shaped = shapers
         .par_iter()
@@ -66,13 +70,22 @@ pub(super) fn levels_at(
 /// The primitives at one time.
 pub(super) fn mesh_at(source: &[TriMesh], record: &Record, time: usize) -> Vec<TriMesh> {
     let cuts = cuts(source, record, &[time]);
-    let shaper = Shaper {
-        moment: Moment::new(record, time),
-        growth: Growth,
-    };
+    let foliage = Foliage::of(source, record, &cuts[0]);
+    let shaper = shaper(record, time, &cuts[1], foliage.as_ref());
     cuts[1]
         .par_iter()
         .zip(source)
         .map(|(cut, like)| shaper.shape(cut, like).mesh)
         .collect()
+}
+
+fn shaper<'a>(
+    record: &'a Record,
+    time: usize,
+    cuts: &[Cut],
+    foliage: Option<&'a Foliage>,
+) -> Shaper<'a> {
+    let moment = Moment::new(record, time);
+    let growth = foliage.and_then(|foliage| foliage.growth(moment, cuts));
+    Shaper { moment, growth }
 }

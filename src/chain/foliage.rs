@@ -1,8 +1,226 @@
-//! Foliage.
-#[derive(Default)]
-pub(super) struct Growth;
-impl Growth {
-    pub fn apply(&self, _: u32, p: glam::Vec3) -> glam::Vec3 {
-        p
+//! Keeping the coverage of foliage: as cards go, those that stay grow. The idea is that of Cook,
+//! Halstead, Planck and Ryu, "Stochastic Simplification of Aggregate Detail" (2007).
+//!
+//! A card that has gone leaves its area to the nearest one that stays. Since cards overlap, the
+//! growth is then scaled until the level covers as much of the view as the source.
+
+use glam::{Vec3, Vec3A};
+
+use super::{cut::Cut, silhouette::coverage};
+use crate::{
+    contract::{Moment, NONE, Record},
+    mesh::{Bounds, Frame, Sets, TriMesh},
+    metro::Surface,
+};
+
+/// Coverage within this share of the source's is left as it is.
+const TOLERANCE: f32 = 0.02;
+/// No clump grows wider than this many times the root of the area that it stands for.
+const WIDEST: f32 = 2.0;
+
+/// The cards of a source. Lengths are in its frame.
+pub(super) struct Foliage {
+    frame: Frame,
+    bounds: Bounds,
+    /// By the number of its part. Parts that are no cards have no area.
+    cards: Vec<Mass>,
+    /// Each with its part.
+    triangles: Vec<(u32, [Vec3A; 3])>,
+}
+
+/// The area of some triangles, and its moment.
+#[derive(Clone, Copy, Default)]
+struct Mass {
+    area: f32,
+    moment: Vec3A,
+}
+
+impl Mass {
+    fn add(&mut self, [a, b, c]: [Vec3A; 3]) {
+        let area = (b - a).cross(c - a).length() / 2.0 + 1e-20;
+        self.area += area;
+        self.moment += (a + b + c) / 3.0 * area;
     }
+
+    fn center(&self) -> Vec3A {
+        self.moment / self.area
+    }
+}
+
+/// One card, or several that have merged, in a level.
+#[derive(Clone, Copy, Default)]
+struct Clump {
+    mass: Mass,
+    radius: f32,
+    /// The area of the source that it stands for.
+    due: f32,
+}
+
+/// How the cards of one level grow.
+pub(super) struct Growth<'a> {
+    foliage: &'a Foliage,
+    /// For each vertex node, its clump or [`NONE`].
+    clump_of: Vec<u32>,
+    clumps: Vec<Clump>,
+    /// At 0 nothing grows, and at 1 each clump has the area that is due.
+    strength: f32,
+}
+
+impl Foliage {
+    /// `None` if the record knows of no cards. `whole` holds the cuts of the source.
+    pub fn of(source: &[TriMesh], record: &Record, whole: &[Cut]) -> Option<Self> {
+        let parts = record.cards.iter().filter(|&&part| part != NONE).max()? + 1;
+        let frame = Frame::of(Bounds::of(source));
+        let (mut cards, mut triangles) = (vec![Mass::default(); parts as usize], Vec::new());
+        for nodes in triangles_of(whole, Moment::new(record, 0)) {
+            let part = record.cards[nodes[0] as usize];
+            if part != NONE {
+                let corners = nodes.map(|node| frame.enter(record.position(node)));
+                cards[part as usize].add(corners);
+                triangles.push((part, corners));
+            }
+        }
+        let corners = triangles.iter().flat_map(|(_, corners)| corners);
+        Some(Self {
+            frame,
+            bounds: Bounds::of_points(corners.map(|&corner| corner.into())),
+            cards,
+            triangles,
+        })
+    }
+
+    /// The growth of the level that `cuts` make at a `moment`, if it needs any.
+    pub fn growth(&self, moment: Moment, cuts: &[Cut]) -> Option<Growth<'_>> {
+        let (clump_of, of_card) = self.clumps(moment);
+        let mut clumps = vec![Clump::default(); self.cards.len()];
+        let mut triangles = Vec::new();
+        for nodes in triangles_of(cuts, moment) {
+            let clump = clump_of[nodes[0] as usize];
+            if clump != NONE {
+                let corners = nodes.map(|node| self.frame.enter(moment.record.position(node)));
+                clumps[clump as usize].mass.add(corners);
+                triangles.push((clump, corners));
+            }
+        }
+        for &(clump, corners) in &triangles {
+            let clump = &mut clumps[clump as usize];
+            let reach = corners.map(|corner| corner.distance(clump.mass.center()));
+            clump.radius = reach.into_iter().fold(clump.radius, f32::max);
+        }
+        self.share_out(&of_card, &triangles, &mut clumps)?;
+        let loose = self
+            .triangles
+            .iter()
+            .filter(|(part, _)| of_card[*part as usize] != NONE);
+        let loose: Vec<_> = loose.map(|&(_, corners)| corners).collect();
+        let growth = Growth {
+            foliage: self,
+            clump_of,
+            clumps,
+            strength: 0.0,
+        };
+        growth.fitted(&triangles, coverage(&loose, self.bounds))
+    }
+
+    /// The clump of each vertex node in use, and of each part. Cards that have merged with
+    /// anything else have none.
+    fn clumps(&self, Moment { record, time, .. }: Moment) -> (Vec<u32>, Vec<u32>) {
+        // The first set is that of everything else.
+        let mut sets = Sets::new(self.cards.len() + 1);
+        let mut set_of = vec![NONE; record.node_count() as usize];
+        for (leaf, part) in (0..).zip(&record.cards) {
+            let own = part.wrapping_add(1);
+            let set = &mut set_of[record.ancestor(leaf, time) as usize];
+            if *set == NONE {
+                *set = own;
+            }
+            sets.join(*set, own);
+        }
+        for set in set_of.iter_mut().filter(|set| **set != NONE) {
+            *set = sets.find(*set).wrapping_sub(1);
+        }
+        let of_part = (1..=self.cards.len() as u32).map(|set| sets.find(set).wrapping_sub(1));
+        (set_of, of_part.collect())
+    }
+
+    /// Gives each card's area to its clump, or else to the nearest. `None` if there is no clump.
+    fn share_out(
+        &self,
+        of_card: &[u32],
+        triangles: &[(u32, [Vec3A; 3])],
+        clumps: &mut [Clump],
+    ) -> Option<()> {
+        let corners = triangles
+            .iter()
+            .flat_map(|(_, corners)| corners.map(Vec3::from));
+        let numbers = (0..triangles.len() as u32).map(|t| [3 * t, 3 * t + 1, 3 * t + 2]);
+        let surface = Surface::new(&[TriMesh::new(corners.collect(), numbers.collect())]);
+        for (card, &own) in self.cards.iter().zip(of_card) {
+            if card.area > 0.0 && own != NONE {
+                let heir = match clumps[own as usize].mass.area > 0.0 {
+                    true => own,
+                    false => triangles[surface.nearest(card.center().into())?.triangle].0,
+                };
+                clumps[heir as usize].due += card.area;
+            }
+        }
+        Some(())
+    }
+}
+
+impl Growth<'_> {
+    /// Finds the strength at which the triangles cover what is `wanted`. `None` if that is 0.
+    fn fitted(mut self, triangles: &[(u32, [Vec3A; 3])], wanted: f32) -> Option<Self> {
+        let mut excess = |strength: f32| {
+            self.strength = strength;
+            let grown = triangles
+                .iter()
+                .map(|&(clump, corners)| corners.map(|at| self.grown(clump, at)));
+            coverage(&grown.collect::<Vec<_>>(), self.foliage.bounds) / (wanted + 1.0) - 1.0
+        };
+        if wanted == 0.0 || excess(0.0) > -TOLERANCE {
+            return None;
+        }
+        let (mut low, mut high) = (0.0, 2.0);
+        for _ in 0..7 {
+            let middle = (low + high) / 2.0;
+            match excess(middle) {
+                off if off.abs() <= TOLERANCE => break,
+                off if off < 0.0 => low = middle,
+                _ => high = middle,
+            }
+        }
+        Some(self)
+    }
+
+    fn grown(&self, clump: u32, point: Vec3A) -> Vec3A {
+        let Clump { mass, radius, due } = self.clumps[clump as usize];
+        let wanted = (1.0 + self.strength * (due / mass.area - 1.0))
+            .max(1.0)
+            .sqrt();
+        let scale = wanted.min(WIDEST * due.sqrt() / (radius + 1e-20)).max(1.0);
+        let Bounds { min, max } = self.foliage.bounds;
+        (mass.center() + (point - mass.center()) * scale)
+            .max(min.into())
+            .min(max.into())
+    }
+
+    /// Where a vertex node at `position` goes.
+    pub fn apply(&self, node: u32, position: Vec3) -> Vec3 {
+        let (clump, frame) = (self.clump_of[node as usize], &self.foliage.frame);
+        match self.clumps.get(clump as usize) {
+            Some(own) if own.mass.area > 0.0 => {
+                frame.leave(self.grown(clump, frame.enter(position)))
+            }
+            _ => position,
+        }
+    }
+}
+
+/// The vertex nodes of each triangle.
+fn triangles_of(cuts: &[Cut], moment: Moment) -> impl Iterator<Item = [u32; 3]> {
+    cuts.iter().flat_map(move |cut| {
+        let node = move |vertex: u32| moment.vertex(cut.nodes[vertex as usize]);
+        cut.triangles.iter().map(move |triangle| triangle.map(node))
+    })
 }

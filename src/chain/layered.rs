@@ -100,6 +100,7 @@ lod_settings! {
     pair_threshold: PairThreshold,
     lock_border: bool,
     preserve_topology: bool,
+    keep_coverage: bool,
     weights: AttributeWeights,
     quadric: QuadricOptions,
     memoryless: MemorylessOptions,

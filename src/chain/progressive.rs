@@ -1,6 +1,6 @@
 //! A mesh at every triangle count.
 
-use std::ops::RangeInclusive;
+use std::{borrow::Cow, ops::RangeInclusive};
 
 use glam::Vec3;
 
@@ -78,9 +78,11 @@ impl Progressive {
         &self.record
     }
 
-    /// The error and the visible error of the meshes at rising times, as their levels would have.
+    /// The error and the visible error of the meshes at rising times, with no foliage grown.
     pub(crate) fn errors_at(&self, times: &[usize]) -> Vec<[f32; 2]> {
-        let (_, mut levels) = extract::levels_at(&self.source, &self.record, times);
+        let mut record = Cow::Borrowed(&self.record);
+if !record.cards.is_empty() { record.to_mut().cards.clear(); }
+let (_, mut levels) = extract::levels_at(&self.source, &record, times);
         Yardstick::new(&self.source, Bounds::of(&self.source)).measure_levels(&mut levels);
         levels
             .iter()
@@ -143,7 +145,8 @@ impl Progressive {
             .collect()
     }
 
-    /// The vertex splits that lead from the smallest mesh back to the source, in order.
+    /// The vertex splits that lead from the smallest mesh back to the source, in order. Their
+    /// positions are those before any [growth of foliage](ChainSettings::keep_coverage).
     pub fn splits(&self) -> impl ExactSizeIterator<Item = VertexSplit> + DoubleEndedIterator {
         let (record, leaves) = (&self.record, self.record.leaf_count());
         let mut children = vec![[NONE; 2]; record.steps()];

@@ -17,8 +17,8 @@ use crate::{
 #[cfg_attr(feature = "plugin", derive(bevy::reflect::Reflect))]
 #[non_exhaustive]
 pub enum Method {
-    /// Volume-preserving placement, in an order that remembers the error so far. The best mix of
-    /// speed, mean error and largest error.
+    /// Area-weighted plane distances with volume-preserving placement. The best mix of speed, mean
+    /// error and largest error.
     #[default]
     Hybrid,
     /// Quadric error metrics (Garland and Heckbert 1997).
@@ -106,7 +106,7 @@ impl Default for Levels {
 }
 
 /// Everything that decides how one mesh is turned into a chain.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 #[cfg_attr(feature = "plugin", derive(bevy::reflect::Reflect))]
 #[non_exhaustive]
 pub struct ChainSettings {
@@ -121,6 +121,9 @@ pub struct ChainSettings {
     /// Keeps holes, handles and separate parts, and makes nothing non-manifold. Turns aggregation
     /// off.
     pub preserve_topology: bool,
+    /// Keeps foliage as dense as it is: as leaf cards go, those that stay grow. On by default. A
+    /// card is one of at least 16 small, flat, separate parts.
+    pub keep_coverage: bool,
     /// How much each attribute counts.
     pub weights: AttributeWeights,
     /// Options of [`Method::Quadric`].
@@ -131,6 +134,24 @@ pub struct ChainSettings {
     pub features: FeatureOptions,
     /// Options of [`Method::Patches`] and [`Method::GreedyCuts`].
     pub patches: PatchOptions,
+}
+
+impl Default for ChainSettings {
+    fn default() -> Self {
+        Self {
+            method: Method::default(),
+            levels: Levels::default(),
+            pair_threshold: PairThreshold::default(),
+            lock_border: false,
+            preserve_topology: false,
+            keep_coverage: true,
+            weights: AttributeWeights::default(),
+            quadric: QuadricOptions::default(),
+            memoryless: MemorylessOptions::default(),
+            features: FeatureOptions::default(),
+            patches: PatchOptions::default(),
+        }
+    }
 }
 
 /// A setting with a value that it cannot have.

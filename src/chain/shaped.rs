@@ -18,7 +18,7 @@ use crate::{
 /// Gives the nodes of one moment their positions and attributes.
 pub(super) struct Shaper<'a> {
     pub moment: Moment<'a>,
-    pub growth: Growth,
+    pub growth: Option<Growth<'a>>,
 }
 
 /// A cut as a mesh.
@@ -37,9 +37,10 @@ impl Shaper<'_> {
     /// The vertices of these wedges and vertex nodes, with the attributes of `like`.
     fn vertices(&self, like: &TriMesh, wedges: &[u32], nodes: &[u32]) -> TriMesh {
         let record = self.moment.record;
-        let positions = nodes
-            .iter()
-            .map(|&node| self.growth.apply(node, record.position(node)));
+        let positions = nodes.iter().map(|&node| match &self.growth {
+            Some(growth) => growth.apply(node, record.position(node)),
+            None => record.position(node),
+        });
         let mut mesh = TriMesh::new(positions.collect(), Vec::new());
         if let Some(all) = &record.wedges {
             mesh.attributes = all.attributes(&like.attributes, wedges, nodes);

@@ -89,19 +89,31 @@ fn may_pair(view: View, [a, b]: [u32; 2], reach: Reach) -> bool {
 /// Joining two solids at a point gains nothing. It pays once two more pairs have joined a face to
 /// a face, or for borders, one more an edge to an edge.
 pub(super) fn follow_up_cost(view: View, pair: [u32; 2]) -> f32 {
-    let neighbours = |vertex: u32| view.rings.of(vertex).iter().take(WINDOW).flat_map(|corner| [corner.next, corner.prev]);
+    let neighbours = |vertex: u32| {
+        view.rings
+            .of(vertex)
+            .iter()
+            .take(WINDOW)
+            .flat_map(|corner| [corner.next, corner.prev])
+    };
     let mut best = [(f32::MAX, u32::MAX); 2];
     for own in neighbours(pair[0]) {
         let at = view.position(own);
         let distances = neighbours(pair[1]).map(|other| view.position(other).distance_squared(at));
         let found = (distances.fold(f32::MAX, f32::min), own);
         if found < best[1] && found != best[0] {
-            best = if found < best[0] { [found, best[0]] } else { [best[0], found] };
+            best = if found < best[0] {
+                [found, best[0]]
+            } else {
+                [best[0], found]
+            };
         }
     }
     let faces = !pair.iter().all(|&end| view.is_open(end));
     let [a, b] = pair.map(|end| view.site(end).matrix.trace());
-    (best[0].0 + if faces { best[1].0 } else { 0.0 }) * (a * b / (a + b + 1e-25)) * super::tune::tune(28, 1.5)
+    (best[0].0 + if faces { best[1].0 } else { 0.0 })
+        * (a * b / (a + b + 1e-25))
+        * super::tune::tune(28, 1.5)
 }
 
 /// A hashed grid whose cells are so large that a ball touches at most two along each axis.

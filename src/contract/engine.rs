@@ -11,7 +11,8 @@ use super::{
     plan::{Plan, Rules},
     record::Record,
     schedule::{self, Rounds},
-    seal::Seals, site::Survey,
+    seal::Seals,
+    site::Survey,
     star::Star,
     tune::tune,
     work_mesh::{Vertex, WorkMesh},
@@ -34,6 +35,7 @@ pub(crate) struct Options {
     pub pair_threshold: PairThreshold,
     pub lock_border: bool,
     pub preserve_topology: bool,
+    pub keep_coverage: bool,
     pub weights: AttributeWeights,
 }
 
@@ -58,7 +60,9 @@ pub(crate) fn run(
     rayon::scope(|_| {
         let input = Input::new(primitives, options);
         match options.metric {
-            MetricChoice::Hybrid => Engine::new(input, options, Hybrid).run(primitives, until, progress),
+            MetricChoice::Hybrid => {
+                Engine::new(input, options, Hybrid).run(primitives, until, progress)
+            }
             MetricChoice::Quadric(own) => {
                 Engine::new(input, options, Accumulated::new(own)).run(primitives, until, progress)
             }
@@ -87,9 +91,9 @@ struct Engine<M> {
     pairs: PairList,
     plan: Plan,
     compaction: Compaction,
- seals: Seals,
-/// The cost of the dearest pair without an edge that has been contracted.
-joined: f32,
+    seals: Seals,
+    /// The cost of the dearest pair without an edge that has been contracted.
+    joined: f32,
 }
 
 impl<M: Metric> Engine<M> {
@@ -131,14 +135,24 @@ impl<M: Metric> Engine<M> {
             gap: Frame::SIZE * 1e-6,
             survey,
             pairs,
-            plan, compaction, seals: Seals::default(), joined: 0.0 } }
+            plan,
+            compaction,
+            seals: Seals::default(),
+            joined: 0.0,
+        }
+    }
 
-    fn run(mut self, primitives: &[TriMesh], until: Until, progress: &(dyn Fn(usize) + Sync)) -> Record {
+    fn run(
+        mut self,
+        primitives: &[TriMesh],
+        until: Until,
+        progress: &(dyn Fn(usize) + Sync),
+    ) -> Record {
         let source_vertices = self.mesh.vertices.len();
         // Where every contraction needs the same vertex, passes would take quadratic time.
         let mut allowance = 200 * self.mesh.triangle_count() + 4_000_000;
         self.seal(0);
-let stop = loop {
+        let stop = loop {
             if self.mesh.triangle_count() <= until.triangles {
                 break Stop::SmallestLevel;
             }
@@ -159,23 +173,28 @@ let stop = loop {
             }
             if !stuck {
                 let since = self.record.steps() + 1;
-self.apply();
-let before = self.mesh.triangle_count(); self.seal(since); if tune(35,0.0)>0.0 { let s=&self.plan.steps; eprintln!("steps {} joins {} tangles {} cost {:?}..{:?} gap {} tris {before} -> {}", s.len(), s.iter().filter(|s|s.removed==0).count(), s.iter().filter(|s|s.tangles).count(), s[0].cost, s[s.len()-1].cost, self.gap, self.mesh.triangle_count()); } //DBG
-
+                self.apply();
+                self.seal(since);
                 progress(self.mesh.triangle_count());
             }
         };
         let mut record = self.record.finish(stop, until.triangles, self.attributes);
-record.sealed = self.seals.resolve(primitives, &record);
-record
-}
-
-fn seal(&mut self, since: usize) {
-    if self.aggregation.is_some() && tune(31, 1.0) > 0.0 {
-        let gap = self.rules.reach_squared.max(0.0).sqrt().max(self.gap);
-        self.seals.drop_pockets(&mut self.mesh, self.attributes.as_mut(), &mut self.record, gap, since);
+        record.sealed = self.seals.resolve(primitives, &record);
+        record
     }
-}
+
+    fn seal(&mut self, since: usize) {
+        if self.aggregation.is_some() {
+            let gap = self.rules.reach_squared.max(0.0).sqrt().max(self.gap);
+            self.seals.drop_pockets(
+                &mut self.mesh,
+                self.attributes.as_mut(),
+                &mut self.record,
+                gap,
+                since,
+            );
+        }
+    }
 
     fn cost_pairs(&mut self) {
         if let Some(attributes) = &mut self.attributes {
@@ -215,7 +234,8 @@ fn seal(&mut self, since: usize) {
             self.rules.reach_squared = radius * radius;
             let close = close_pairs(view, radius, reach);
             if !close.is_empty() {
-                self.pairs.add(view, &self.metric, close, self.joined * tune(32, 3.0));
+                self.pairs
+                    .add(view, &self.metric, close, self.joined * tune(32, 3.0));
                 (sample, stride) = self.pairs.sample(size);
             }
         }
@@ -235,8 +255,8 @@ fn seal(&mut self, since: usize) {
             }
         }
         self.plan.close();
-let joins = self.plan.steps.iter().filter(|step| step.removed == 0);
-self.joined = joins.fold(self.joined, |most, step| most.max(step.cost));
+        let joins = self.plan.steps.iter().filter(|step| step.removed == 0);
+        self.joined = joins.fold(self.joined, |most, step| most.max(step.cost));
     }
 
     /// With no valid pair left, allows more if the settings let it.
@@ -296,7 +316,11 @@ self.joined = joins.fold(self.joined, |most, step| most.max(step.cost));
                 },
                 importance: a.importance.max(b.importance),
                 error: step.error,
-                locked: a.locked || b.locked, tangled: a.tangled || b.tangled || step.tangles, sealed: a.sealed || b.sealed, just_sealed: false,
+                locked: a.locked || b.locked,
+                card: a.card && b.card,
+                tangled: a.tangled || b.tangled || step.tangles,
+                sealed: a.sealed || b.sealed,
+                just_sealed: false,
             };
         }
         self.compaction.finish(&mut self.mesh);

@@ -42,6 +42,7 @@ pub fn feature_edges(primitives: &[TriMesh], options: &FeatureOptions) -> Vec<Fe
         pair_threshold: PairThreshold::EDGES_ONLY,
         lock_border: false,
         preserve_topology: true,
+        keep_coverage: false,
         weights: AttributeWeights::default(),
     };
     let (input, metric) = (Input::new(primitives, &run), Features::new(*options));

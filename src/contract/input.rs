@@ -5,8 +5,9 @@ use rayon::prelude::*;
 
 use super::{
     attributes::{Attributes, Sources},
-    engine::Options,
-    record::Record,
+    cards::mark_cards,
+    engine::{MetricChoice, Options},
+    record::{NONE, Record},
     work_mesh::{Rings, Vertex, WorkMesh, is_border},
 };
 use crate::mesh::{Bounds, Frame, Semantic, Sets, TriMesh, Weld, weld_positions};
@@ -47,7 +48,7 @@ impl Input {
         let (mut rings, (part_of, parts)) =
             rayon::join(|| rings_of(all), || connected_parts(all, count));
         let tangled = tangled_vertices(&rings);
-let repeats = repeated(all, starts, &tangled);
+        let repeats = repeated(all, starts, &tangled);
         let triangles = Triangles {
             repeats: &repeats,
             ..all
@@ -60,7 +61,11 @@ let repeats = repeated(all, starts, &tangled);
             part,
             importance: 1.0,
             error: 0.0,
-            locked: false, tangled: tangled[node as usize], sealed: false, just_sealed: false,
+            locked: false,
+            card: false,
+            tangled: tangled[node as usize],
+            sealed: false,
+            just_sealed: false,
         };
         let mut mesh = WorkMesh {
             positions: weld
@@ -75,6 +80,9 @@ let repeats = repeated(all, starts, &tangled);
         if options.lock_border {
             lock_borders(&mut mesh);
         }
+        if options.keep_coverage {
+            mark_cards(&mut mesh, parts, frame.enter_length(bounds.diagonal()));
+        }
         let (starts, attributes) = match sources {
             Some(sources) => {
                 let wedges = triangles
@@ -86,7 +94,12 @@ let repeats = repeated(all, starts, &tangled);
             }
             None => (weld.point_of, None),
         };
-        let record = Record::new(weld.points, starts, repeats, mesh.triangle_count());
+        let mut record = Record::new(weld.points, starts, repeats, mesh.triangle_count());
+        let half_edge = matches!(options.metric, MetricChoice::Features(_));
+        if !half_edge && parts > 1 && mesh.vertices.iter().any(|vertex| vertex.card) {
+            let card = |vertex: &Vertex| if vertex.card { vertex.part } else { NONE };
+            record.cards = mesh.vertices.iter().map(card).collect();
+        }
         let up = height_direction(&mesh);
         Self {
             mesh,
@@ -164,7 +177,9 @@ fn connected_parts(triangles: Triangles, count: usize) -> (Vec<u32>, usize) {
 
 /// Whether each vertex has two triangles that run along one edge the same way.
 fn tangled_vertices(rings: &Rings) -> Vec<bool> {
-    let vertices = (0..rings.starts.len() as u32 - 1).into_par_iter().with_min_len(4096);
+    let vertices = (0..rings.starts.len() as u32 - 1)
+        .into_par_iter()
+        .with_min_len(4096);
     let tangled = vertices.map(|vertex| {
         let ring = rings.of(vertex);
         let mut seen = 0u64;
@@ -185,7 +200,8 @@ fn repeated(triangles: Triangles, identities: &[u32], tangled: &[bool]) -> Vec<u
     if !tangled.contains(&true) {
         return Vec::new();
     }
-    let suspect = |triangle: &Triangle| triangle.points.iter().all(|&point| tangled[point as usize]);
+    let suspect =
+        |triangle: &Triangle| triangle.points.iter().all(|&point| tangled[point as usize]);
     let keyed = triangles.iter().filter(suspect).map(|triangle| {
         let [a, b, c] = triangle.vertices.map(|vertex| identities[vertex as usize]);
         ([a, b, c].min([b, c, a]).min([c, a, b]), triangle.number)

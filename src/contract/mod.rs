@@ -6,6 +6,7 @@
 mod aggregate;
 mod apply;
 mod attributes;
+mod cards;
 mod engine;
 mod feature_edges;
 mod input;
@@ -33,5 +34,6 @@ pub use options::{
 pub(crate) use {
     attributes::WedgeRecord,
     engine::{MetricChoice, Options, Until, run},
-    moment::Moment, record::{NONE, Record},
+    moment::Moment,
+    record::{NONE, Record},
 };

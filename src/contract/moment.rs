@@ -47,4 +47,3 @@ impl<'a> Moment<'a> {
             .map_or(node, |wedges| wedges.vertex(node))
     }
 }
-

@@ -52,8 +52,10 @@ impl PairList {
                     estimate.attribute_price.as_array()[0] * area * attributes.parting(pair.ends);
             }
             pair.cost += super::aggregate::follow_up_cost(view, pair.ends);
-if pair.cost < overdue { pair.cost *= super::tune::tune(33, 1e-9); }
-self.blocks[pair.ends[0] as usize / BLOCK].push(pair);
+            if pair.cost < overdue {
+                pair.cost *= super::tune::tune(33, 1e-9);
+            }
+            self.blocks[pair.ends[0] as usize / BLOCK].push(pair);
         }
     }
 

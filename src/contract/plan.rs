@@ -32,8 +32,8 @@ pub(super) struct Step {
     pub removed: u32,
     /// The estimated squared distance of the new vertex from the source.
     pub error: f32,
- /// Whether the topology changes.
- pub tangles: bool,
+    /// Whether the topology changes.
+    pub tangles: bool,
 }
 
 /// How a vertex stands in the pass.
@@ -304,7 +304,7 @@ impl<M: Metric> Region<'_, M> {
         };
         star.gather(pair.ends, view.rings, now, position);
         let tangles = changes_topology(star, pair.ends.map(|end| view.is_open(end)));
-if tangles {
+        if tangles {
             let gap = if star.shared().is_empty() {
                 rules.reach_squared
             } else {
@@ -355,7 +355,10 @@ if tangles {
             position: place,
             pair: pair.ends,
             cost: pair.cost,
-            removed, error, tangles })
+            removed,
+            error,
+            tangles,
+        })
     }
 }
 

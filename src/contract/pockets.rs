@@ -19,19 +19,37 @@ pub(super) type Face = [u32; 3];
 
 /// The triangle that a corner of `vertex` belongs to.
 pub(super) fn face(vertex: u32, Corner { next, prev }: Corner) -> Face {
-    [vertex, next, prev].min([next, prev, vertex]).min([prev, vertex, next])
+    [vertex, next, prev]
+        .min([next, prev, vertex])
+        .min([prev, vertex, next])
 }
 
 /// The pockets at most `gap` thick that touch a tangled vertex. No two share a face.
 pub(super) fn find_pockets(mesh: &WorkMesh, gap: f32) -> Vec<Vec<Face>> {
-    let vertices = (0..mesh.vertices.len() as u32).into_par_iter().with_min_len(BLOCK);
+    let vertices = (0..mesh.vertices.len() as u32)
+        .into_par_iter()
+        .with_min_len(BLOCK);
     let tangled = |&vertex: &u32| mesh.vertices[vertex as usize].tangled;
     let pockets = vertices.filter(tangled).flat_map_iter(|vertex| {
-        let ring = Some(mesh.rings.of(vertex)).filter(|ring| ring.len() <= 2 * LARGEST).unwrap_or_default();
-        let forked = |corner: &&Corner| ring.iter().filter(|other| other.next == corner.next).count() > 1;
-        let seeds = ring.iter().filter(move |corner| corner.next > vertex && tangled(&corner.next));
-        let seeds: Vec<_> = seeds.filter(forked).map(|&corner| face(vertex, corner)).collect();
-        seeds.into_iter().filter_map(move |seed| pocket(mesh, seed, gap))
+        let ring = Some(mesh.rings.of(vertex))
+            .filter(|ring| ring.len() <= 2 * LARGEST)
+            .unwrap_or_default();
+        let forked = |corner: &&Corner| {
+            ring.iter()
+                .filter(|other| other.next == corner.next)
+                .count()
+                > 1
+        };
+        let seeds = ring
+            .iter()
+            .filter(move |corner| corner.next > vertex && tangled(&corner.next));
+        let seeds: Vec<_> = seeds
+            .filter(forked)
+            .map(|&corner| face(vertex, corner))
+            .collect();
+        seeds
+            .into_iter()
+            .filter_map(move |seed| pocket(mesh, seed, gap))
     });
     let mut pockets: Vec<Vec<Face>> = pockets.collect();
     let mut taken = std::collections::HashSet::new();
@@ -57,7 +75,11 @@ fn pocket(mesh: &WorkMesh, seed: Face, gap: f32) -> Option<Vec<Face>> {
             }
         }
         done += 1;
-        if faces.len() > LARGEST || mesh.vertices[a as usize].locked | mesh.vertices[b as usize].locked | mesh.vertices[c as usize].locked {
+        if faces.len() > LARGEST
+            || mesh.vertices[a as usize].locked
+                | mesh.vertices[b as usize].locked
+                | mesh.vertices[c as usize].locked
+        {
             return None;
         }
     }
@@ -76,7 +98,9 @@ struct Wing {
 impl Wing {
     /// How closely it lies against another, up to 1.
     fn against(&self, other: &Self) -> f32 {
-        self.inward.dot(other.inward).min(-self.normal.dot(other.normal))
+        self.inward
+            .dot(other.inward)
+            .min(-self.normal.dot(other.normal))
     }
 }
 
@@ -87,12 +111,25 @@ fn face_across(mesh: &WorkMesh, [from, to, apex]: [u32; 3]) -> Option<(Face, boo
     let offset = |other: u32| mesh.positions[other as usize] - mesh.positions[from as usize];
     let along = offset(to).normalize_or_zero();
     let wing = |corner: Corner| {
-        let normal = offset(corner.next).cross(offset(corner.prev)).normalize_or_zero();
+        let normal = offset(corner.next)
+            .cross(offset(corner.prev))
+            .normalize_or_zero();
         let inward = normal.cross(if corner.next == to { along } else { -along });
-        Wing { corner, normal, inward }
+        Wing {
+            corner,
+            normal,
+            inward,
+        }
     };
-    let own = wing(Corner { next: to, prev: apex });
-    let wings: Vec<Wing> = ring.iter().filter(|c| c.next == to || c.prev == to).map(|&c| wing(c)).collect();
+    let own = wing(Corner {
+        next: to,
+        prev: apex,
+    });
+    let wings: Vec<Wing> = ring
+        .iter()
+        .filter(|c| c.next == to || c.prev == to)
+        .map(|&c| wing(c))
+        .collect();
     let facing = wings.iter().filter(|other| other.corner.prev == to);
     let partner = facing.max_by(|p, q| own.against(p).total_cmp(&own.against(q)))?;
     let (across, backed) = (face(from, partner.corner), own.against(partner) > AGAINST);
@@ -100,11 +137,20 @@ fn face_across(mesh: &WorkMesh, [from, to, apex]: [u32; 3]) -> Option<(Face, boo
     if wings.len() == 2 || !backed {
         return (wings.len() == 2).then_some((across, false));
     }
-    let outer = wings.iter().filter(|wing| wings.iter().all(|other| wing.against(other) <= AGAINST));
-    match outer.max_by(|p, q| p.inward.dot(own.inward).total_cmp(&q.inward.dot(own.inward))) {
+    let outer = wings
+        .iter()
+        .filter(|wing| wings.iter().all(|other| wing.against(other) <= AGAINST));
+    match outer.max_by(|p, q| {
+        p.inward
+            .dot(own.inward)
+            .total_cmp(&q.inward.dot(own.inward))
+    }) {
         Some(nearest) => (nearest.normal.dot(own.inward) < 0.0).then_some((across, true)),
         // Walls alone are a two-sided sheet, unless others beside them have proved to be inside.
-        None => Some((across, mesh.vertices[from as usize].sealed && mesh.vertices[to as usize].sealed)),
+        None => Some((
+            across,
+            mesh.vertices[from as usize].sealed && mesh.vertices[to as usize].sealed,
+        )),
     }
 }
 

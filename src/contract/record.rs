@@ -24,6 +24,9 @@ pub(crate) struct Record {
     /// Source triangles that aggregation seals inside a solid, each with the time from which it is
     /// gone although its corners have not met. Sorted.
     pub sealed: Vec<(u32, u32)>,
+    /// For each leaf, its part if that is a card of foliage, or else [`NONE`]. Empty if no card is
+    /// to grow.
+    pub cards: Vec<u32>,
     /// The attributes, unless the source is one primitive with positions alone.
     pub wedges: Option<WedgeRecord>,
     pub stop: Stop,
@@ -53,7 +56,9 @@ impl Record {
         Self {
             starts,
             repeats,
-            sealed: Vec::new(), wedges: None,
+            sealed: Vec::new(),
+            cards: Vec::new(),
+            wedges: None,
             stop: Stop::SmallestLevel,
             leaves,
             parents: starting(NONE, leaves, leaves),
@@ -90,7 +95,10 @@ impl Record {
         times.sort_unstable();
         let (first, mut lost) = (times.first().copied().unwrap_or(0), 0);
         for (time, count) in self.triangles.iter_mut().enumerate().skip(first) {
-            lost += times[lost..].iter().take_while(|&&from| from <= time).count();
+            lost += times[lost..]
+                .iter()
+                .take_while(|&&from| from <= time)
+                .count();
             *count -= lost as u32;
         }
     }

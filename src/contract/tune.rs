@@ -4,7 +4,9 @@ static T: [AtomicU32; 48] = [const { AtomicU32::new(0) }; 48];
 /// Temporary.
 #[inline]
 pub fn tune(i: usize, default: f32) -> f32 {
-    if option_env!("FIX").is_some() { return default; }
+    if option_env!("FIX").is_some() {
+        return default;
+    }
     let bits = T[i].load(Relaxed);
     if bits == 0 {
         default

@@ -55,7 +55,8 @@ pub(super) fn keeps_facing(star: &Star, offset: Vec3A, area: f32, up: Option<Vec
         .fold(Vec3x4::default(), |sum, faces| sum + faces.normal)
         .sum();
     // Round a thin part or a point where parts meet, the triangles have no common side.
-    let sided = !star.shared().is_empty() && mean.length_squared() > super::tune::tune(27, 0.2) * area * area;
+    let sided = !star.shared().is_empty()
+        && mean.length_squared() > super::tune::tune(27, 0.2) * area * area;
     let mean = if sided { mean } else { Vec3A::ZERO };
     let (at, mean) = (Vec3x4::splat(offset), Vec3x4::splat(mean));
     let mut bad = f32x4::ZERO;
@@ -64,7 +65,7 @@ pub(super) fn keeps_facing(star: &Star, offset: Vec3A, area: f32, up: Option<Vec
         let new = u.cross(v);
         let (old_size, new_size) = (old.length_squared(), new.length_squared());
         let flat = (u.length_squared() + v.length_squared()) * SLIVER;
-let flat = flat * flat;
+        let flat = flat * flat;
         let (was_sliver, is_sliver) = (old_size.simd_le(flat), new_size.simd_le(flat));
         let turn = old.dot(new);
         let turned = (turn * turn.abs()).simd_le(old_size * new_size * LEAST_COSINE.powi(2));

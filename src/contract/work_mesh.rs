@@ -74,7 +74,10 @@ impl Rings {
     pub fn remove(&mut self, gone: &[bool]) {
         let (mut place, mut removed) = (0, 0);
         for start in &mut self.starts {
-            removed += gone[place..*start as usize].iter().filter(|&&gone| gone).count() as u32;
+            removed += gone[place..*start as usize]
+                .iter()
+                .filter(|&&gone| gone)
+                .count() as u32;
             place = *start as usize;
             *start -= removed;
         }
@@ -147,12 +150,14 @@ pub(super) struct Vertex {
     /// An estimate of its squared distance from the source.
     pub error: f32,
     pub locked: bool,
+    /// Whether it belongs to a card of foliage.
+    pub card: bool,
     /// Whether it may have an edge with more than two triangles.
     pub tangled: bool,
     /// Whether it has lost faces that were sealed inside a solid.
     pub sealed: bool,
-/// Whether it did so at the end of the last pass.
-pub just_sealed: bool,
+    /// Whether it did so at the end of the last pass.
+    pub just_sealed: bool,
 }
 
 impl Vertex {

@@ -56,9 +56,13 @@ impl Surface {
             let height = (a * shares[0] + b * shares[1] + c * shares[2]).dot(normal);
             // The back of a two-sided sheet is no cover, so faces that touch do not count.
             let heights = 1e-3 * reach..=reach;
-            shares.iter().all(|&share| share >= 0.0) && heights.contains(&(height / shares.iter().sum::<f32>()))
+            shares.iter().all(|&share| share >= 0.0)
+                && heights.contains(&(height / shares.iter().sum::<f32>()))
         };
-        let (middle, squared) = (Vec3x4::splat(point + normal * 0.5 * reach), f32x4::splat(0.25 * reach * reach));
+        let (middle, squared) = (
+            Vec3x4::splat(point + normal * 0.5 * reach),
+            f32x4::splat(0.25 * reach * reach),
+        );
         let mut stack = vec![self.tree.root];
         while let Some(child) = stack.pop() {
             match child.open() {
@@ -70,7 +74,11 @@ impl Surface {
                 Err(node) => {
                     let node = &self.tree.nodes[node];
                     let near = node.squared_distances(middle).simd_le(squared).to_bitmask();
-                    stack.extend((0..4).filter(|slot| near >> slot & 1 == 1).map(|slot| node.children[slot]));
+                    stack.extend(
+                        (0..4)
+                            .filter(|slot| near >> slot & 1 == 1)
+                            .map(|slot| node.children[slot]),
+                    );
                 }
             }
         }

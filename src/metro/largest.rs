@@ -25,14 +25,32 @@ pub(crate) fn largest_distance(source: &Surface, level: &Surface) -> Largest {
     let sizes = level.sizes();
     let even = |count: usize| (sizes.area / count as f32).sqrt();
     let fine = (0.7 * sizes.mean_edge).min(even(LEAST_SAMPLES));
-    let spacing = fine.max(even(2 * level.triangles.len().max(LEAST_SAMPLES))).max(NOISE);
+    let spacing = fine
+        .max(even(2 * level.triangles.len().max(LEAST_SAMPLES)))
+        .max(NOISE);
     // The distance to a level bends only at its edges, so the source is sampled at their scale.
+    let sparsest =
+        (source.sizes().area / (4 * source.triangles.len().max(LEAST_SAMPLES)) as f32).sqrt();
     let searches = [
-        Search { from: source, to: level, spacing: spacing.max(source.sizes().mean_edge), edges: false },
-        Search { from: level, to: source, spacing, edges: true },
+        Search {
+            from: source,
+            to: level,
+            spacing: spacing.max(sparsest),
+            edges_from: 1.5,
+            centers_from: 0.7,
+        },
+        Search {
+            from: level,
+            to: source,
+            spacing,
+            edges_from: 0.0,
+            centers_from: 1.5,
+        },
     ];
     // A thin sample first raises the bar that lets most of the rest stop early.
-    let start = searches.iter().fold(Largest::default(), |so_far, search| search.glance(so_far).unwrap_or(so_far));
+    let start = searches.iter().fold(Largest::default(), |so_far, search| {
+        search.glance(so_far).unwrap_or(so_far)
+    });
     let (there, back) = rayon::join(|| searches[0].run(start), || searches[1].run(start));
     let largest = there.into_iter().chain(back).fold(start, Largest::max);
     Largest {
@@ -47,8 +65,10 @@ struct Search<'a> {
     to: &'a Surface,
     /// Triangles more than twice as long as this are sampled all over, this far apart.
     spacing: f32,
-    /// Whether the others are sampled at their edges as well as at their vertices.
-    edges: bool,
+    /// Others are sampled at their vertices, and from these lengths on, in spacings, at the middles
+    /// of their edges and at their centres.
+    edges_from: f32,
+    centers_from: f32,
 }
 
 impl Search<'_> {
@@ -71,9 +91,15 @@ impl Search<'_> {
         let (found, leads): (Vec<_>, Vec<_>) = samplers.unzip();
         let so_far = found.into_iter().fold(so_far, Largest::max);
         let mut sampler = Sampler::new(self.from, self.to, so_far, CLIMBERS)?;
-        leads.into_iter().flatten().for_each(|lead| sampler.follow(lead));
+        leads
+            .into_iter()
+            .flatten()
+            .for_each(|lead| sampler.follow(lead));
         for lead in std::mem::take(&mut sampler.leads) {
-            sampler.climb(lead, self.spacing.min(self.from.sizes().longest[lead.place]));
+            sampler.climb(
+                lead,
+                self.spacing.min(self.from.sizes().longest[lead.place]),
+            );
         }
         Some(sampler.largest)
     }
@@ -81,7 +107,11 @@ impl Search<'_> {
     fn sample_chunk(&self, chunk: usize, sampler: &mut Sampler) {
         let sizes = self.from.sizes();
         let places = chunk * CHUNK..sizes.longest.len().min((chunk + 1) * CHUNK);
-        let [first, end] = [places.start, places.end].map(|place| sizes.vertices.partition_point(|own| (own.1 as usize) < place));
+        let [first, end] = [places.start, places.end].map(|place| {
+            sizes
+                .vertices
+                .partition_point(|own| (own.1 as usize) < place)
+        });
         let mut vertices = sizes.vertices[first..end].iter().peekable();
         let mut vertices_up_to = |last: usize, sampler: &mut Sampler| {
             while let Some(&(point, place)) = vertices.next_if(|own| own.1 as usize <= last) {
@@ -91,10 +121,19 @@ impl Search<'_> {
         for (place, &longest) in places.clone().zip(&sizes.longest[places.clone()]) {
             if longest > 2.0 * self.spacing {
                 vertices_up_to(place, sampler);
-                self.from.face_samples(place, self.spacing, |point| sampler.sample(place, point));
-            } else if self.edges {
+                self.from
+                    .face_samples(place, self.spacing, |point| sampler.sample(place, point));
+                continue;
+            }
+            if longest > self.edges_from * self.spacing {
                 vertices_up_to(place, sampler);
-                self.from.edge_samples(sizes, place, |point| sampler.sample(place, point));
+                self.from
+                    .edge_samples(sizes, place, |point| sampler.sample(place, point));
+            }
+            if longest > self.centers_from * self.spacing {
+                vertices_up_to(place, sampler);
+                let [a, b, c] = self.from.corners(place);
+                sampler.sample(place, (a + b + c) / 3.0);
             }
         }
         vertices_up_to(places.end, sampler);

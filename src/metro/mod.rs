@@ -21,5 +21,5 @@ mod surface;
 mod tree;
 
 pub use compare::{DEFAULT_SAMPLES, Distance, compare};
-pub(crate) use {largest::largest_distance, sampler::Largest};
 pub use surface::{Nearest, Surface};
+pub(crate) use {largest::largest_distance, sampler::Largest};

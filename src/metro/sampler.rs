@@ -24,7 +24,10 @@ pub(crate) struct Largest {
 
 impl Largest {
     pub(super) fn max(self, other: Self) -> Self {
-        Self { distance: self.distance.max(other.distance), visible: self.visible.max(other.visible) }
+        Self {
+            distance: self.distance.max(other.distance),
+            visible: self.visible.max(other.visible),
+        }
     }
 }
 
@@ -55,7 +58,12 @@ pub(super) struct Sampler<'a> {
 
 impl<'a> Sampler<'a> {
     /// `None` if `to` has no triangle.
-    pub fn new(from: &'a Surface, to: &'a Surface, largest: Largest, most_leads: usize) -> Option<Self> {
+    pub fn new(
+        from: &'a Surface,
+        to: &'a Surface,
+        largest: Largest,
+        most_leads: usize,
+    ) -> Option<Self> {
         Some(Self {
             from,
             probe: Probe::new(to)?,
@@ -83,7 +91,11 @@ impl<'a> Sampler<'a> {
         if !self.screen.passes(Vec3x4::splat(point), (bar * bar).into())
             && let Some(distance) = self.measure(place, point, bar)
         {
-            self.follow(Lead { distance, place, point });
+            self.follow(Lead {
+                distance,
+                place,
+                point,
+            });
         }
     }
 
@@ -92,10 +104,15 @@ impl<'a> Sampler<'a> {
         if lead.distance <= self.floor {
             return;
         }
-        let rank = self.leads.partition_point(|other| other.distance >= lead.distance);
+        let rank = self
+            .leads
+            .partition_point(|other| other.distance >= lead.distance);
         self.leads.insert(rank, lead);
         self.leads.truncate(self.most_leads);
-        let last = self.leads.get(self.most_leads - 1).map_or(0.0, |last| last.distance);
+        let last = self
+            .leads
+            .get(self.most_leads - 1)
+            .map_or(0.0, |last| last.distance);
         self.floor = self.floor.max(last).max(PROMISING * self.largest.distance);
     }
 
@@ -114,7 +131,8 @@ impl<'a> Sampler<'a> {
 
     /// Finds the largest pixel, up to `distance`, in which the surface round `point` shows.
     fn raise_visible(&mut self, place: usize, point: Vec3A, distance: f32) {
-        let shows = |size: f32| self.from.shows(point, size) && !self.from.is_covered(place, point, size);
+        let shows =
+            |size: f32| self.from.shows(point, size) && !self.from.is_covered(place, point, size);
         let mut size = (self.largest.visible * 1.1).max(NOISE).min(distance);
         if !shows(size) {
             self.unseen = (point, size * size);
@@ -126,7 +144,11 @@ impl<'a> Sampler<'a> {
         }
         while too_large > size * 1.1 {
             let middle = (size * too_large).sqrt();
-            *(if shows(middle) { &mut size } else { &mut too_large }) = middle;
+            *(if shows(middle) {
+                &mut size
+            } else {
+                &mut too_large
+            }) = middle;
         }
         self.largest.visible = size;
     }

@@ -42,7 +42,13 @@ impl Surface {
             }
             vertices.truncate(listed);
             let mean_edge = (total_edge / longest.len() as f64) as f32;
-            Sizes { area: total_area as f32, mean_edge, longest, vertices, imbalances }
+            Sizes {
+                area: total_area as f32,
+                mean_edge,
+                longest,
+                vertices,
+                imbalances,
+            }
         })
     }
 

@@ -23,15 +23,25 @@ impl Leaf {
         let (u, v) = (b - a, c - a);
         let normal = u.cross(v);
         let normal = normal * (f32x4::ONE / (normal.length_squared() + 1e-30));
-        Self { corner: a, sides: [u, v], duals: [v.cross(normal), normal.cross(u)] }
+        Self {
+            corner: a,
+            sides: [u, v],
+            duals: [v.cross(normal), normal.cross(u)],
+        }
     }
 
     /// Tries one point of each triangle, which is the nearest if `point` lies over the triangle.
     #[inline(always)]
     fn reaches(&self, point: Vec3x4, squared: f32x4) -> bool {
         let offset = point - self.corner;
-        let u = offset.dot(self.duals[0]).fast_max(f32x4::ZERO).fast_min(f32x4::ONE);
-        let v = offset.dot(self.duals[1]).fast_max(f32x4::ZERO).fast_min(f32x4::ONE - u);
+        let u = offset
+            .dot(self.duals[0])
+            .fast_max(f32x4::ZERO)
+            .fast_min(f32x4::ONE);
+        let v = offset
+            .dot(self.duals[1])
+            .fast_max(f32x4::ZERO)
+            .fast_min(f32x4::ONE - u);
         let rest = offset - self.sides[0] * u - self.sides[1] * v;
         rest.length_squared().simd_le(squared).any()
     }

@@ -143,7 +143,7 @@ impl Surface {
 
     /// The corners of the four triangles from `first` on. Any past a leaf's end do no harm.
     #[inline(always)]
- pub(super) fn leaf(&self, first: usize) -> [Vec3x4; 3] {
+    pub(super) fn leaf(&self, first: usize) -> [Vec3x4; 3] {
         let at = |lane: usize| self.corners((first + lane).min(self.triangles.len() - 1));
         let (p, q, r, s) = (at(0), at(1), at(2), at(3));
         let corner = |i: usize| Vec3x4::gather([p[i], q[i], r[i], s[i]]);

@@ -54,8 +54,8 @@ impl Node {
 pub(super) struct Tree {
     pub nodes: Vec<Node>,
     pub root: Child,
-/// The most nodes on the way to a leaf.
-pub depth: usize,
+    /// The most nodes on the way to a leaf.
+    pub depth: usize,
 }
 
 type Aabb = (Vec3A, Vec3A);
@@ -71,11 +71,12 @@ impl Tree {
         let mut builder = Builder {
             positions,
             triangles,
-            nodes: Vec::with_capacity(triangles.len() / 6), depth: 0,
+            nodes: Vec::with_capacity(triangles.len() / 6),
+            depth: 0,
         };
         builder.sort(&mut order, bounds);
         let (root, _) = builder.subtree(&mut order, 0, 0);
- let Builder { nodes, depth, .. } = builder;
+        let Builder { nodes, depth, .. } = builder;
         (
             Self { nodes, root, depth },
             order.iter().map(|item| item.index).collect(),
@@ -87,7 +88,7 @@ struct Builder<'a> {
     positions: &'a [Vec3A],
     triangles: &'a [[u32; 3]],
     nodes: Vec<Node>,
-depth: usize,
+    depth: usize,
 }
 
 impl Builder<'_> {
@@ -117,7 +118,7 @@ impl Builder<'_> {
 
     /// Builds the part of the tree over `items`, which start at the place `first`.
     fn subtree(&mut self, mut items: &mut [Coded], first: usize, depth: usize) -> (Child, Aabb) {
-self.depth = self.depth.max(depth);
+        self.depth = self.depth.max(depth);
         if items.len() > LEAF_SIZE && items[0].code == items[items.len() - 1].code {
             // Detail finer than the curve gets a curve of its own, and repeats are left out.
             let corners = self.corners(&items[0]);
@@ -146,7 +147,8 @@ self.depth = self.depth.max(depth);
         let mut aabb = NOWHERE;
         for slot in (0..4).filter(|&slot| cuts[slot] < cuts[slot + 1]) {
             let part = &mut items[cuts[slot]..cuts[slot + 1]];
-            (children[slot], (min[slot], max[slot])) = self.subtree(part, first + cuts[slot], depth + 1);
+            (children[slot], (min[slot], max[slot])) =
+                self.subtree(part, first + cuts[slot], depth + 1);
             aabb = (aabb.0.min(min[slot]), aabb.1.max(max[slot]));
         }
         let (min, max) = (Vec3x4::gather(min), Vec3x4::gather(max));

@@ -1,5 +1,17 @@
 //! Tests of the geometry, through the public API.
 
+mod aggregation;
+mod attributes;
+mod chains;
+mod common;
+mod deformation;
+mod features;
+mod foliage;
+mod marks;
+mod memoryless;
 mod metro;
+mod models;
+mod properties;
 #[path = "../support/mod.rs"]
 mod support;
+mod surfaces;

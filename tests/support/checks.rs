@@ -29,8 +29,8 @@ pub fn volume(primitives: &[TriMesh]) -> f64 {
     wide.map(|[a, b, c]| a.dot(b.cross(c)) / 6.0).sum()
 }
 
-/// For each edge between two distinct positions, how many triangles run along it each way.
-fn edge_uses(primitives: &[TriMesh]) -> impl Iterator<Item = [u32; 2]> {
+/// Each edge between two distinct positions, and how many triangles run along it each way.
+fn edge_uses(primitives: &[TriMesh]) -> impl Iterator<Item = ([Vec3; 2], [u32; 2])> {
     let mut uses: HashMap<_, [u32; 2]> = HashMap::new();
     for triangle in corners(primitives) {
         let [a, b, c] = triangle.map(|p| (p + 0.0).to_array().map(f32::to_bits));
@@ -41,19 +41,25 @@ fn edge_uses(primitives: &[TriMesh]) -> impl Iterator<Item = [u32; 2]> {
             uses.entry((from.min(to), from.max(to))).or_default()[usize::from(from < to)] += 1;
         }
     }
-    uses.into_values()
+    let point = |bits: [u32; 3]| Vec3::from(bits.map(f32::from_bits));
+    uses.into_iter()
+        .map(move |((from, to), uses)| ([point(from), point(to)], uses))
 }
 
-/// How many edges are on a border or a crack, going by positions alone.
+/// The edges on a border or a crack, going by positions alone.
+pub fn borders(primitives: &[TriMesh]) -> Vec<[Vec3; 2]> {
+    let open = edge_uses(primitives).filter(|(_, [there, back])| there != back);
+    open.map(|(ends, _)| ends).collect()
+}
+
+/// How many such edges there are.
 pub fn open_edges(primitives: &[TriMesh]) -> usize {
-    edge_uses(primitives)
-        .filter(|[there, back]| there != back)
-        .count()
+    borders(primitives).len()
 }
 
 /// How many edges have more than one triangle on a side.
 pub fn non_manifold_edges(primitives: &[TriMesh]) -> usize {
     edge_uses(primitives)
-        .filter(|uses| uses.iter().any(|&count| count > 1))
+        .filter(|(_, uses)| uses.iter().any(|&count| count > 1))
         .count()
 }

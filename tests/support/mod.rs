@@ -1,5 +1,5 @@
 //! Generated meshes, and checks on meshes, that several test suites and benchmarks share.
-#![expect(dead_code, reason = "each suite uses a part")]
+#![allow(dead_code, reason = "most suites use only a part")]
 
 pub mod checks;
 pub mod shapes;

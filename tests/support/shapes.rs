@@ -168,3 +168,26 @@ pub fn flat_shaded(mesh: &TriMesh) -> TriMesh {
     });
     unindexed(mesh).with_attribute(Attribute::from_rows(Semantic::Normal, normals))
 }
+
+/// Ten by ten cubes of side 2 in the XY plane, a tenth apart.
+pub fn cubes() -> TriMesh {
+    let place = |i: u32| Vec3::new((i % 10) as f32, (i / 10) as f32, 0.0) * 2.1;
+    joined((0..100).map(|i| moved(cube(1), |p| p + place(i))))
+}
+
+/// Squares of side `2 * size`. `pose` gives the centre and the normal of each.
+pub fn cards(count: u32, size: f32, pose: impl Fn(u32) -> (Vec3, Vec3)) -> TriMesh {
+    joined((0..count).map(|i| {
+        let (center, normal) = pose(i);
+        let (u, v) = normal.normalize().any_orthonormal_pair();
+        sheet(1, 1, |at| {
+            center + (u * (2.0 * at.x - 1.0) + v * (2.0 * at.y - 1.0)) * size
+        })
+    }))
+}
+
+/// Cards that face every way, scattered through the cube from -1 to 1.
+pub fn leaves(count: u32) -> TriMesh {
+    let random = |seed: u32| Vec3::from([0, 1, 2].map(|axis| noise(3 * seed + axis))) * 2.0 - 1.0;
+    cards(count, 0.1, |i| (random(2 * i), random(2 * i + 1)))
+}

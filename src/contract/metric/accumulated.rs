@@ -114,13 +114,18 @@ impl Metric for Accumulated {
                 .map(|v| view.site(v).matrix + stiffness(view, v) * -1.0);
             self.quadrics.extend(matrices.map(|matrix| Quadric {
                 matrix,
-                ..Quadric::default() })); }
-// The planes of sealed faces cannot be taken out of a sum, so their vertices start afresh.
-for (vertex, quadric) in (0..).zip(&mut self.quadrics) {
-    if view.vertices[vertex as usize].just_sealed {
-        *quadric = Quadric { matrix: view.site(vertex).matrix + stiffness(view, vertex) * -1.0, ..Quadric::default() };
-    }
-}
+                ..Quadric::default()
+            }));
+        }
+        // The planes of sealed faces cannot be taken out of a sum, so their vertices start afresh.
+        for (vertex, quadric) in (0..).zip(&mut self.quadrics) {
+            if view.vertices[vertex as usize].just_sealed {
+                *quadric = Quadric {
+                    matrix: view.site(vertex).matrix + stiffness(view, vertex) * -1.0,
+                    ..Quadric::default()
+                };
+            }
+        }
     }
 
     #[inline(always)]

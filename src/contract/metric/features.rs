@@ -11,6 +11,7 @@ use wide::f32x4;
 use super::{Estimate, Metric, Pairs, View, tie_break};
 use crate::contract::{
     EdgeOperator, FeatureKind, FeatureOptions,
+    cards::Thinning,
     star::Star,
     work_mesh::{BLOCK, Corner, Side, is_border},
 };
@@ -30,6 +31,7 @@ enum Freedom {
 pub(in crate::contract) struct Features {
     options: FeatureOptions,
     freedoms: Vec<Freedom>,
+    thinning: Thinning,
 }
 
 impl Features {
@@ -37,6 +39,7 @@ impl Features {
         Self {
             options,
             freedoms: Vec::new(),
+            thinning: Thinning::default(),
         }
     }
 
@@ -123,6 +126,7 @@ impl Metric for Features {
     const HALF_EDGE: bool = true;
 
     fn prepare(&mut self, view: View) {
+        let held = self.thinning.held(view);
         loop {
             let vertices = (0..view.vertices.len() as u32)
                 .into_par_iter()
@@ -136,8 +140,11 @@ impl Metric for Features {
                 .count();
             let unlocked = view.vertices.iter().filter(|vertex| !vertex.locked).count();
             if removable as f32 >= LEAST_REMOVABLE * unlocked as f32 || !self.relax() {
-                return;
+                break;
             }
+        }
+        for vertex in held {
+            self.freedoms[vertex as usize] = Freedom::Nowhere;
         }
     }
 

@@ -1,0 +1,78 @@
+//! Speed and accuracy beside meshoptimizer's.
+//!
+//! `cargo bench --no-default-features --bench peer -- [FILE | FOLDER]... [--plot FILE.svg]
+//! [--scaling FILE]` compares on the positions of the given models, or else on generated ones.
+//! `--plot` also draws the first model's error against its triangles. `--scaling` measures time and
+//! memory instead, from the given model (or `generated`) to a mesh ten times as large.
+
+#[path = "../common/mod.rs"]
+mod common;
+mod heap;
+mod plot;
+mod scaling;
+mod simplifier;
+#[path = "../../tests/support/mod.rs"]
+mod support;
+mod table;
+
+use std::path::Path;
+
+use bevy_geomorph::{formats::Model, mesh::TriMesh};
+use common::{Arguments, Outcome, model_files};
+use support::shapes::{joined, rock, torus, welded};
+
+/// A mesh of positions alone, with equal ones joined as the peer expects.
+struct Subject {
+    name: String,
+    mesh: TriMesh,
+}
+
+impl Subject {
+    fn open(path: &Path) -> Outcome<Self> {
+        let surface = Model::open(path)?.scene_surface()?;
+        let bare = surface
+            .into_iter()
+            .map(|mesh| TriMesh::new(mesh.positions, mesh.triangles));
+        Ok(Self::new(
+            &path.file_stem().unwrap_or_default().to_string_lossy(),
+            welded(&joined(bare)),
+        ))
+    }
+
+    fn new(name: &str, mesh: TriMesh) -> Self {
+        Self {
+            name: name.to_owned(),
+            mesh,
+        }
+    }
+}
+
+fn main() -> Outcome<()> {
+    let arguments = Arguments::parse(&["--plot", "--scaling"])?;
+    match arguments.option("--scaling") {
+        Some("generated") => return scaling::print(Subject::new("rock", rock(270))),
+        Some(path) => return scaling::print(Subject::open(Path::new(path))?),
+        None => {}
+    }
+    let files = model_files(&arguments.paths, &["obj", "ply", "stl", "gltf", "glb"])?;
+    let mut subjects = files
+        .iter()
+        .map(|path| Subject::open(path))
+        .collect::<Outcome<Vec<_>>>()?;
+    subjects.retain(|subject| subject.mesh.triangles.len() >= 400);
+    if arguments.paths.is_empty() {
+        subjects = vec![
+            Subject::new("rock", rock(80)),
+            Subject::new("pebble", rock(30)),
+            Subject::new("ring", torus(300, 80)),
+        ];
+    }
+    let first = subjects
+        .first()
+        .ok_or("there is no model of 400 triangles or more")?;
+    table::print(&subjects)?;
+    if let Some(path) = arguments.option("--plot") {
+        std::fs::write(path, plot::svg(first)?)?;
+    }
+    Ok(())
+}

@@ -1,0 +1,46 @@
+//! Time and memory of the default chain on large meshes, and on meshes that invite quadratic time.
+
+use bevy_geomorph::{chain::Method, glam::Vec3, mesh::TriMesh};
+
+use crate::{
+    Subject,
+    common::Outcome,
+    heap::peak_of,
+    simplifier::Simplifier,
+    support::shapes::{fan, rock, unindexed},
+};
+
+pub fn print(base: Subject) -> Outcome<()> {
+    let cells = (10.0 * base.mesh.triangles.len() as f64 / 12.0)
+        .sqrt()
+        .ceil() as u32;
+    let pile = |count| unindexed(&TriMesh::new(Vec3::AXES.to_vec(), vec![[0, 1, 2]; count]));
+    let subjects = [
+        base,
+        Subject::new("rock", rock(cells)),
+        Subject::new("fan", fan(10_000)),
+        Subject::new("fan", fan(100_000)),
+        Subject::new("coincident", pile(10_000)),
+        Subject::new("coincident", pile(100_000)),
+    ];
+    println!(
+        "Two threads, for each input triangle. The peak includes the source and the levels.\n"
+    );
+    println!("| Mesh | Triangles | Simplifying, ns | Measuring, ns | Peak heap, bytes |");
+    println!("|---|--:|--:|--:|--:|");
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(2).build()?;
+    for Subject { name, mesh } in subjects {
+        let run = || pool.install(|| Simplifier::Ours(Method::Hybrid).time(&mesh));
+        let (first, peak) = peak_of(run);
+        let mut timings = [first?, run()?, run()?];
+        timings.sort_by(|a, b| a.simplify.total_cmp(&b.simplify));
+        let count = mesh.triangles.len();
+        let [simplify, measure] =
+            [timings[1].simplify, timings[1].measure].map(|seconds| 1e9 * seconds / count as f64);
+        println!(
+            "| {name} | {count} | {simplify:.0} | {measure:.0} | {} |",
+            peak / count
+        );
+    }
+    Ok(())
+}

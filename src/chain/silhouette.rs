@@ -1,0 +1,55 @@
+//! How much of the view some triangles cover.
+
+use glam::{Vec2, Vec3, Vec3A};
+use rayon::prelude::*;
+
+use crate::mesh::Bounds;
+
+/// Samples a side of each view.
+const SIZE: usize = 128;
+
+/// The axes, and the diagonals of a cube.
+const VIEWS: [Vec3; 7] = [
+    Vec3::X,
+    Vec3::Y,
+    Vec3::Z,
+    Vec3::ONE,
+    Vec3::new(-1.0, 1.0, 1.0),
+    Vec3::new(1.0, -1.0, 1.0),
+    Vec3::new(1.0, 1.0, -1.0),
+];
+
+/// The samples that triangles within `bounds` cover, added up over views from all round.
+pub(super) fn coverage(triangles: &[[Vec3A; 3]], bounds: Bounds) -> f32 {
+    let (center, reach) = (Vec3A::from(bounds.center()), bounds.diagonal());
+    let covered = |view: &Vec3| {
+        let (right, up) = Vec3A::from(view.normalize()).any_orthonormal_pair();
+        let project = |point: Vec3A| {
+            let offset = (point - center) / reach;
+            (Vec2::new(offset.dot(right), offset.dot(up)) + 0.5) * SIZE as f32
+        };
+        let mut rows = [0u128; SIZE];
+        for &[a, b, c] in triangles {
+            fill(&mut rows, [project(a), project(b), project(c)]);
+        }
+        rows.iter().map(|row| row.count_ones()).sum::<u32>()
+    };
+    VIEWS.par_iter().map(covered).sum::<u32>() as f32
+}
+
+/// Sets the bits of the whole-numbered points in a triangle.
+fn fill(rows: &mut [u128; SIZE], [a, b, c]: [Vec2; 3]) {
+    let after = |at: f32| ((at + 1.0) as usize).min(SIZE);
+    let before = |end: usize| u128::MAX.checked_shr((SIZE - end) as u32).unwrap_or(0);
+    let (first, end) = (after(a.y.min(b.y).min(c.y)), after(a.y.max(b.y).max(c.y)));
+    for (row, y) in rows[first..end.max(first)].iter_mut().zip(first..) {
+        let (y, mut left, mut right) = (y as f32, f32::MAX, f32::MIN);
+        for (p, q) in [(a, b), (b, c), (c, a)] {
+            if (p.y < y) != (q.y < y) {
+                let x = p.x + (q.x - p.x) * (y - p.y) / (q.y - p.y);
+                (left, right) = (left.min(x), right.max(x));
+            }
+        }
+        *row |= before(after(right)) & !before(after(left));
+    }
+}
