@@ -81,8 +81,10 @@ impl Progressive {
     /// The error and the visible error of the meshes at rising times, with no foliage grown.
     pub(crate) fn errors_at(&self, times: &[usize]) -> Vec<[f32; 2]> {
         let mut record = Cow::Borrowed(&self.record);
-if !record.cards.is_empty() { record.to_mut().cards.clear(); }
-let (_, mut levels) = extract::levels_at(&self.source, &record, times);
+        if !record.cards.is_empty() {
+            record.to_mut().cards.clear();
+        }
+        let (_, mut levels) = extract::levels_at(&self.source, &record, times);
         Yardstick::new(&self.source, Bounds::of(&self.source)).measure_levels(&mut levels);
         levels
             .iter()
