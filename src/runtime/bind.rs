@@ -1,6 +1,10 @@
 //! Taking over entities, and letting go of them.
 
-use bevy::{camera::visibility::NoAutoAabb, ecs::entity::EntityHashMap, prelude::*};
+use bevy::{
+    camera::visibility::NoAutoAabb,
+    ecs::{entity::EntityHashMap, entity_disabling::Disabled},
+    prelude::*,
+};
 
 use super::{
     LodState,
@@ -24,6 +28,15 @@ pub(super) fn queue_removed(
     if instances.slot_of(removed.entity).is_some() {
         queue.entities.push(removed.entity);
     }
+}
+
+/// Queries do not see a disabled entity, so it would miss every change of its level.
+pub(super) fn queue_disabled(disabled: On<Add, Disabled>, mut queue: ResMut<Queue>) {
+    queue.entities.push(disabled.entity);
+}
+
+pub(super) fn queue_enabled(enabled: On<Remove, Disabled>, mut queue: ResMut<Queue>) {
+    queue.entities.push(enabled.entity);
 }
 
 type Touched = Or<(Changed<MeshLod>, Changed<Mesh3d>)>;
@@ -104,6 +117,9 @@ fn prospect(entity: &EntityWorldMut, left: Option<AssetId<Mesh>>) -> Prospect {
     let (Some(lod), Some(mesh)) = (entity.get::<MeshLod>(), entity.get::<Mesh3d>()) else {
         return Prospect::None;
     };
+    if entity.contains::<Disabled>() {
+        return Prospect::None;
+    }
     let chain = entity.resource::<Assets<LodChain>>().get(&lod.chain);
     let Some(chain) = chain.filter(|chain| chain.extent().is_some()) else {
         return Prospect::Waiting;
@@ -142,7 +158,7 @@ fn take_over(entity: &mut EntityWorldMut, lod: &MeshLod, chain: &LodChain, shown
         level: 0,
         target: 0,
         morph: 0.0,
-        culled: old.is_some_and(|old| old.culled),
+        culled: false,
         triangles: source.triangles[primitive],
         source_triangles: source.triangles[primitive],
         source: source.meshes[primitive].clone(),
@@ -163,9 +179,6 @@ fn release(entity: &mut EntityWorldMut) -> Option<AssetId<Mesh>> {
     let state = entity.take::<LodState>()?;
     if state.owns_bounds {
         entity.remove::<NoAutoAabb>();
-    }
-    if let Some(mut visibility) = entity.get_mut::<Visibility>().filter(|_| state.culled) {
-        visibility.set_changed();
     }
     // Even if the handle stays, the change has Bevy work out the box again.
     let mut mesh = entity.get_mut::<Mesh3d>()?;

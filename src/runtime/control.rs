@@ -1,8 +1,11 @@
 //! Settings for one entity or hierarchy.
 
-use bevy::{ecs::system::SystemParam, prelude::*};
+use bevy::{
+    ecs::{entity_disabling::Disabled, system::SystemParam},
+    prelude::*,
+};
 
-use super::{LodState, instances::Instances};
+use super::{LodState, cull::Cutoffs, instances::Instances};
 
 /// Overrides level selection for an entity and everything below it.
 ///
@@ -31,7 +34,7 @@ pub struct LodControl {
     /// Shows this level, or the coarsest if there are fewer, wherever the cameras are.
     pub level: Option<usize>,
     /// Hides a mesh and its children while its middle is further than this from every camera.
-    /// [`Visibility`] is left as the game has set it.
+    /// This holds for meshes without levels too. [`Visibility`] is left as the game has set it.
     pub cull_distance: Option<f32>,
     /// `false` swaps levels at once.
     pub morph: Option<bool>,
@@ -84,35 +87,55 @@ impl LodControl {
     }
 }
 
+type Touched = Or<(Changed<LodControl>, Changed<ChildOf>, Added<Mesh3d>)>;
+
 /// Everything that can change what an entity inherits.
 #[derive(SystemParam)]
 pub(super) struct Changes<'w, 's> {
-    edited: Query<'w, 's, Entity, Changed<LodControl>>,
+    touched: Query<'w, 's, Entity, Touched>,
     removed: RemovedComponents<'w, 's, LodControl>,
-    adopted: Query<'w, 's, Entity, Changed<ChildOf>>,
     orphaned: RemovedComponents<'w, 's, ChildOf>,
+    enabled: RemovedComponents<'w, 's, Disabled>,
 }
 
-/// Gives each instance the controls of its entities and their ancestors.
+impl Changes<'_, '_> {
+    /// The entities at and below which controls may have changed.
+    fn roots(&mut self, any_control: bool) -> Vec<Entity> {
+        let mut roots: Vec<_> = self.removed.read().chain(self.enabled.read()).collect();
+        let orphaned = self.orphaned.read();
+        if any_control || !roots.is_empty() {
+            roots.extend(self.touched.iter().chain(orphaned));
+        }
+        self.orphaned.clear();
+        roots
+    }
+}
+
+/// Gives each mesh the controls of its entities and their ancestors.
 pub(super) fn inherit(
     mut instances: ResMut<Instances>,
     mut changes: Changes,
+    mut cutoffs: Cutoffs,
     controls: Query<&LodControl>,
-    states: Query<&LodState>,
+    meshes: Query<(Entity, Option<&LodState>), With<Mesh3d>>,
     parents: Query<&ChildOf>,
     children: Query<&Children>,
 ) {
-    let mut roots: Vec<_> = changes.removed.read().collect();
+    let inherited = |siblings: &[Entity]| {
+        let own = siblings.iter().copied();
+        let ancestors = own.clone().take(1).flat_map(|e| parents.iter_ancestors(e));
+        let nearest_first = controls.iter_many(own.chain(ancestors));
+        nearest_first.fold(LodControl::default(), LodControl::or)
+    };
     let mut slots = instances.regrouped.clone();
-    if controls.is_empty() {
-        changes.orphaned.clear();
-    } else {
-        roots.extend(changes.edited.iter().chain(&changes.adopted));
-        roots.extend(changes.orphaned.read());
-    }
-    for root in roots {
+    for root in changes.roots(!controls.is_empty()) {
         let family = std::iter::once(root).chain(children.iter_descendants(root));
-        slots.extend(states.iter_many(family).map(|state| state.slot));
+        for (entity, state) in meshes.iter_many(family) {
+            match state {
+                Some(state) => slots.push(state.slot),
+                None => cutoffs.set(entity, inherited(&[entity]).cull_distance),
+            }
+        }
     }
     slots.sort_unstable();
     slots.dedup();
@@ -121,10 +144,11 @@ pub(super) fn inherit(
         let Some(instance) = instances.get(slot) else {
             continue;
         };
-        let first = instance.entities().take(1);
-        let ancestors = first.flat_map(|entity| parents.iter_ancestors(entity));
-        let nearest_first = controls.iter_many(instance.entities().chain(ancestors));
-        let control = nearest_first.fold(LodControl::default(), LodControl::or);
+        let entities: Vec<_> = instance.entities().collect();
+        let control = inherited(&entities);
+        for entity in entities {
+            cutoffs.set(entity, control.cull_distance);
+        }
         instances.set_control(slot, control);
     }
 }

@@ -76,8 +76,6 @@ pub(super) struct Instances {
     pub regrouped: Vec<u32>,
     /// Slots whose entities may have to change.
     awake: Vec<u32>,
-    /// Whether any instance has ever had a cull distance.
-    pub culls: bool,
 }
 
 impl Instances {
@@ -184,7 +182,6 @@ impl Instances {
         if instance.control != control {
             let probe = &mut self.probes[slot as usize];
             *probe = probe.ruled_by(&control);
-            self.culls |= control.cull_distance.is_some();
             instance.control = control;
             self.regrouped.push(slot);
             self.wake(slot);
@@ -201,13 +198,13 @@ impl Instances {
     }
 
     /// Runs `update` on each instance that is awake. It stays awake if that returns true.
-    pub fn update_awake(&mut self, mut update: impl FnMut(&mut Instance, &Probe) -> bool) {
+    pub fn update_awake(&mut self, mut update: impl FnMut(&mut Instance) -> bool) {
         // A slot that has been freed and taken again is listed twice.
         self.awake.sort_unstable();
         self.awake.dedup();
         self.awake.retain(|&slot| {
             self.slots[slot as usize].as_mut().is_some_and(|instance| {
-                instance.awake = update(instance, &self.probes[slot as usize]);
+                instance.awake = update(instance);
                 instance.awake
             })
         });

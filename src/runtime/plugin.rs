@@ -51,7 +51,9 @@ impl Plugin for LodRuntimePlugin {
             .init_resource::<bind::Queue>()
             .init_resource::<budget::Pressure>()
             .init_resource::<view::Views>()
-            .add_observer(bind::queue_removed);
+            .add_observer(bind::queue_removed)
+            .add_observer(bind::queue_disabled)
+            .add_observer(bind::queue_enabled);
         add_systems(app);
     }
 
@@ -72,6 +74,7 @@ fn add_systems(app: &mut App) {
         place::track_layers,
         place::track_bounds,
         view::collect,
+        cull::decide,
         budget::fit,
         select::select,
     );

@@ -30,16 +30,14 @@ pub(super) enum Rule {
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Probe {
-    center: Vec3,
+    pub center: Vec3,
     radius: f32,
     /// From what a view allows in the world to this instance's tolerance.
     gain: f32,
     /// The level stands from the first tolerance up to the second.
     range: (f32, f32),
-    cull_distance: f32,
     pub audience: u32,
     pub rule: Rule,
-    pub culled: bool,
     /// Whether `range` has to be worked out again.
     stale: bool,
 }
@@ -50,10 +48,8 @@ impl Probe {
         radius: 0.0,
         gain: 0.0,
         range: (0.0, f32::INFINITY),
-        cull_distance: f32::INFINITY,
         audience: 0,
         rule: Rule::Fixed,
-        culled: false,
         stale: false,
     };
 
@@ -64,8 +60,6 @@ impl Probe {
                 (None, Some(_)) => Rule::Distance,
                 (None, None) => Rule::Error,
             },
-            cull_distance: control.cull_distance.unwrap_or(f32::INFINITY),
-            culled: false,
             stale: true,
             ..self
         }
@@ -96,14 +90,6 @@ impl Probe {
                 Rule::Fixed => 0.0,
             }
     }
-
-    #[inline]
-    fn is_past_cull_distance(&self, views: &[View], band: f32) -> bool {
-        self.cull_distance < f32::INFINITY && {
-            let distance = least(views, |view| view.position.distance(self.center));
-            distance * if self.culled { band } else { 1.0 } > self.cull_distance
-        }
-    }
 }
 
 #[inline]
@@ -129,15 +115,12 @@ pub(super) fn select(
     let mut unsettled = Vec::new();
     for (slot, probe) in (0..).zip(&mut instances.probes) {
         let views = views.audience(probe.audience);
-        let blind = views.is_empty();
-        if (config.frozen && !probe.stale) || (blind && probe.rule != Rule::Fixed) {
+        if (config.frozen && !probe.stale) || (views.is_empty() && probe.rule != Rule::Fixed) {
             continue;
         }
         let tolerance = probe.tolerance(views, threshold);
-        let culled = !blind && probe.is_past_cull_distance(views, band);
         let outside = tolerance < probe.range.0 || tolerance >= probe.range.1;
-        if outside || probe.stale || culled != probe.culled {
-            probe.culled = culled;
+        if outside || probe.stale {
             unsettled.push((slot, tolerance.min(f32::MAX)));
         }
     }

@@ -67,12 +67,7 @@ impl Transition {
     }
 }
 
-type Shown<'a> = (
-    &'a mut Mesh3d,
-    &'a mut LodState,
-    Option<&'a mut Visibility>,
-    Option<&'a ViewVisibility>,
-);
+type Shown<'a> = (&'a mut Mesh3d, &'a mut LodState, Option<&'a ViewVisibility>);
 
 /// Moves every instance that is under way, and updates its entities.
 pub(super) fn advance(
@@ -85,7 +80,7 @@ pub(super) fn advance(
     time: Res<Time<Real>>,
 ) {
     cache.begin_frame(&config, time.elapsed());
-    instances.update_awake(|instance, probe| {
+    instances.update_awake(|instance| {
         let seen = |entity| {
             let parts = entities.get(entity);
             parts.is_ok_and(|(.., visibility)| visibility.is_none_or(|v| v.get()))
@@ -94,7 +89,6 @@ pub(super) fn advance(
             && instance.transition.started
             && instance.control.morph != Some(false)
             && config.morph_seconds > 0.0
-            && !probe.culled
             && instance.entities().any(seen);
         if morphs {
             step(instance, &mut cache, &config, time.delta_secs());
@@ -104,7 +98,7 @@ pub(super) fn advance(
         instance.transition.started = true;
 
         let frame = frame(instance, &mut cache, &mut meshes);
-        show(instance, frame, probe.culled, &mut entities);
+        show(instance, frame, &mut entities);
         instance.transition.remaining() != 0.0
     });
 }
@@ -164,18 +158,14 @@ fn frame<'a>(
 }
 
 /// Marks only what differs as changed.
-fn show(instance: &Instance, frame: Option<Frame>, culled: bool, entities: &mut Query<Shown>) {
+fn show(instance: &Instance, frame: Option<Frame>, entities: &mut Query<Shown>) {
     let target = instance.transition.target;
     for member in &instance.members {
-        let Ok((mut mesh, mut state, visibility, _)) = entities.get_mut(member.entity) else {
+        let Ok((mut mesh, mut state, _)) = entities.get_mut(member.entity) else {
             continue;
         };
-        if let Some(mut visibility) = visibility.filter(|_| state.culled && !culled) {
-            // This has Bevy work out the inherited visibility again, for the children too.
-            visibility.set_changed();
-        }
-        if (state.target, state.culled) != (target, culled) {
-            (state.target, state.culled) = (target, culled);
+        if state.target != target {
+            state.target = target;
         }
         let Some(frame) = frame.filter(|_| mesh.id() == state.shown) else {
             continue;

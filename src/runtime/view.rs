@@ -100,6 +100,8 @@ pub(super) fn leniency(bias: f32) -> f32 {
 pub(super) struct Views {
     layers: Vec<RenderLayers>,
     audiences: Vec<Vec<View>>,
+    /// Where each camera that counts is, and what it sees.
+    eyes: Vec<(Vec3, RenderLayers)>,
 }
 
 impl Views {
@@ -116,6 +118,12 @@ impl Views {
     pub fn audience(&self, audience: u32) -> &[View] {
         self.audiences.get(audience as usize).map_or(&[], |a| a)
     }
+
+    /// The distance from `point` to the nearest camera that sees `layers`.
+    pub fn nearest(&self, point: Vec3, layers: &RenderLayers) -> Option<f32> {
+        let eyes = self.eyes.iter().filter(|(_, seen)| seen.intersects(layers));
+        eyes.map(|(eye, _)| eye.distance(point)).reduce(f32::min)
+    }
 }
 
 type CameraParts<'a> = (
@@ -127,16 +135,19 @@ type CameraParts<'a> = (
 );
 
 pub(super) fn collect(views: ResMut<Views>, cameras: Query<CameraParts, With<Camera3d>>) {
-    let Views { layers, audiences } = views.into_inner();
-    audiences.iter_mut().for_each(Vec::clear);
+    let views = views.into_inner();
+    views.eyes.clear();
+    views.audiences.iter_mut().for_each(Vec::clear);
     for (camera, projection, transform, seen, settings) in &cameras {
         let LodCamera { enabled, bias } = settings.copied().unwrap_or_default();
         if camera.is_active
             && enabled
             && let Some(view) = View::new(camera, projection, transform.translation(), bias)
         {
-            for (layers, audience) in layers.iter().zip(&mut *audiences) {
-                if layers.intersects(seen.unwrap_or_default()) {
+            let seen = seen.unwrap_or_default();
+            views.eyes.push((view.position, seen.clone()));
+            for (layers, audience) in views.layers.iter().zip(&mut views.audiences) {
+                if layers.intersects(seen) {
                     audience.push(view);
                 }
             }

@@ -74,7 +74,7 @@ fn the_processor_replaces_a_damaged_extension() {
     replace(&mut built, b"visibleError", b"visibleErr0r");
     let project = Project::with("mended.glb", built);
     assert_eq!(project.start().levels_of("mended.glb"), DEFAULT_LEVELS);
-    log::assert_one_warning("mended.glb", "chain");
+    log::assert_one_warning("mended.glb", "stored levels");
 }
 
 #[test]

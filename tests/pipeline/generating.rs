@@ -1,6 +1,6 @@
 //! Which meshes `GenerateLods` gives which chain.
 
-use bevy::{mesh::PrimitiveTopology, prelude::*};
+use bevy::{ecs::entity_disabling::Disabled, mesh::PrimitiveTopology, prelude::*};
 use bevy_geomorph::prelude::*;
 
 use crate::{
@@ -28,6 +28,24 @@ fn a_mesh_gets_its_chain_in_the_background_and_then_switches() {
     game.run_frames(5);
     assert_eq!(game.chain(rock).unwrap().source(0), Some(&mesh.0));
     assert_eq!(game.count::<LodChain>(), 1);
+}
+
+#[test]
+fn a_later_copy_has_its_level_in_the_first_frame_that_shows_it() {
+    let mut game = Project::new().start_unprocessed();
+    game.spawn((Camera3d::default(), Transform::from_xyz(0.0, 0.0, 900.0)));
+    let rock = (add(&mut game, ball::mesh()), GenerateLods::default());
+    let (first, pooled) = (
+        game.spawn(rock.clone()),
+        game.spawn((rock.clone(), Disabled)),
+    );
+    game.run_until(|game| game.get::<LodState>(first).is_some());
+    let second = game.spawn(rock);
+    game.entity(pooled).remove::<Disabled>();
+    game.update();
+    for copy in [second, pooled] {
+        assert!(triangles(game.shown(copy)) < ball::TRIANGLES / 4);
+    }
 }
 
 #[test]

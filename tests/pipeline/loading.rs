@@ -75,11 +75,15 @@ fn assert_same(a: &[u32], b: &[u32], what: &str) {
     );
 }
 
+/// Bevy's own `Mesh::triangles` takes no mesh without indices.
+fn triangles(mesh: &Mesh) -> Vec<Triangle3d> {
+    let corners = corners(mesh, &Mesh::ATTRIBUTE_POSITION);
+    let triangles = bytemuck::cast_slice::<_, [Vec3; 3]>(&corners).iter();
+    triangles.map(|&vertices| Triangle3d { vertices }).collect()
+}
+
 fn area(mesh: &Mesh) -> f32 {
-    mesh.triangles()
-        .unwrap()
-        .map(|triangle| triangle.area())
-        .sum()
+    triangles(mesh).iter().map(Triangle3d::area).sum()
 }
 
 fn with_blend_shape(mut ball: Ball) -> Ball {
@@ -111,7 +115,7 @@ fn a_mesh_without_normals_is_flat_shaded_at_every_level() {
     let all = meshes(&Ball::new().without("NORMAL"), default());
     for mesh in [&all[3], &all[5]] {
         let normals = vectors(mesh, Mesh::ATTRIBUTE_NORMAL);
-        for (triangle, normals) in mesh.triangles().unwrap().zip(normals.chunks(3)) {
+        for (triangle, normals) in triangles(mesh).iter().zip(normals.chunks(3)) {
             let face = *triangle.normal().unwrap();
             assert!(normals.iter().all(|normal| normal.abs_diff_eq(face, 1e-3)));
         }

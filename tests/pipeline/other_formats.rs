@@ -5,6 +5,7 @@ use std::{convert::Infallible, fs, path::Path};
 use bevy::{
     asset::{AssetLoader, LoadContext, io::Reader},
     gltf::{GltfMaterial, GltfMesh},
+    log::Level,
     mesh::PrimitiveTopology,
     prelude::*,
 };
@@ -13,6 +14,7 @@ use serde_json::json;
 use crate::{
     ball::{self, Ball},
     game::{DEFAULT_LEVELS, Game, Project, triangles},
+    log,
 };
 
 #[test]
@@ -159,5 +161,8 @@ fn every_real_file_loads_with_all_its_triangles() {
             server.load_state(&file)
         );
         assert_eq!(triangles_in(&game, &file), count, "{name}");
+        let mut warnings = log::about(Level::WARN, name);
+        warnings.retain(|warning| warning.contains("levels of detail"));
+        assert!(warnings.is_empty(), "{warnings:?}");
     }
 }

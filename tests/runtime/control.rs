@@ -149,11 +149,30 @@ fn culling_and_the_games_own_hiding_do_not_undo_each_other() {
 }
 
 #[test]
-fn culled_entity_returns_when_its_control_or_its_levels_go() {
+fn culled_entity_returns_when_its_control_goes() {
     let mut game = Game::new(200.0);
-    let [a, b] = [(); 2].map(|()| game.ball(control().with_cull_distance(100.0)));
-    game.entity(a).remove::<LodControl>();
-    game.entity(b).remove::<MeshLod>();
+    let ball = game.ball(control().with_cull_distance(100.0));
+    game.entity(ball).remove::<LodControl>();
     game.frame();
-    assert!(is_drawn(&game, a) && is_drawn(&game, b));
+    assert!(is_drawn(&game, ball) && !game.state(ball).is_culled());
+}
+
+#[test]
+fn meshes_without_levels_are_culled_with_the_rest_of_their_scene() {
+    let mut game = Game::new(200.0);
+    let root = node(&mut game, control().with_cull_distance(100.0));
+    let [hull, wreck] = [(); 2].map(|()| game.ball(ChildOf(root)));
+    game.entity(wreck).remove::<MeshLod>();
+    let cube = Mesh3d(game.assets().add(Cuboid::default()));
+    let flag = game.spawn((cube.clone(), ChildOf(root)));
+    let stranger = game.spawn(cube);
+    for (gap, drawn) in [(200.0, false), (50.0, true), (200.0, false)] {
+        game.set_gap(gap);
+        game.frame();
+        let seen = [hull, wreck, flag, stranger].map(|entity| is_drawn(&game, entity));
+        assert_eq!(seen, [drawn, drawn, drawn, true], "at {gap}");
+    }
+    game.entity(flag).remove::<ChildOf>();
+    game.frame();
+    assert!(is_drawn(&game, flag));
 }

@@ -3,6 +3,7 @@
 use bevy::{
     asset::RenderAssetUsages,
     camera::{primitives::Aabb, visibility::NoAutoAabb},
+    ecs::entity_disabling::Disabled,
     prelude::*,
     world_serialization::WorldSerializationPlugin,
 };
@@ -132,6 +133,21 @@ fn removing_the_chain_asset_puts_the_source_back() {
     game.frames(2);
     assert_eq!(game.mesh(ball), source);
     assert_eq!(game.live_meshes(), 1);
+}
+
+#[test]
+fn entity_has_the_right_level_as_soon_as_it_is_enabled() {
+    let (mut game, pooled) = Game::mid_morph();
+    game.entity(pooled).insert(Disabled);
+    let spare = game.ball(Disabled);
+    game.set_gap(30.0);
+    game.frames(20);
+    assert_eq!(game.stats().entities, 0);
+    for ball in [pooled, spare] {
+        game.entity(ball).remove::<Disabled>();
+        game.frame();
+        assert_eq!(game.level(ball), 3);
+    }
 }
 
 #[test]

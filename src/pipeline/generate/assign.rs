@@ -2,7 +2,7 @@
 
 use bevy::{
     asset::AssetPath,
-    ecs::{entity::EntityHashSet, system::SystemParam},
+    ecs::{entity::EntityHashSet, entity_disabling::Disabled, system::SystemParam},
     gltf::GltfMeshName,
     platform::collections::HashMap,
     prelude::*,
@@ -61,6 +61,7 @@ pub struct Changes<'w, 's> {
     meshes: Query<'w, 's, Entity, Changed<Mesh3d>>,
     no_longer_roots: RemovedComponents<'w, 's, GenerateLods>,
     orphans: RemovedComponents<'w, 's, ChildOf>,
+    enabled: RemovedComponents<'w, 's, Disabled>,
     no_longer_meshes: RemovedComponents<'w, 's, Mesh3d>,
     no_longer_chained: RemovedComponents<'w, 's, MeshLod>,
 }
@@ -69,7 +70,7 @@ impl Changes<'_, '_> {
     fn entities<S: MeshSwapper>(&mut self, scene: &Scene<S>, jobs: &Jobs) -> EntityHashSet {
         let mut touched = EntityHashSet::new();
         let lost = self.no_longer_roots.read().chain(self.orphans.read());
-        for root in self.roots.iter().chain(lost) {
+        for root in self.roots.iter().chain(lost).chain(self.enabled.read()) {
             if touched.insert(root) {
                 touched.extend(scene.children.iter_descendants(root));
             }

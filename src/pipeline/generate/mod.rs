@@ -68,9 +68,12 @@ pub(super) fn install<S: MeshSwapper>(app: &mut App) {
     let in_use = |wishes: Query<(), With<GenerateLods>>, jobs: Res<jobs::Jobs>| {
         !wishes.is_empty() || !jobs.is_empty()
     };
-    let systems = (jobs::follow_assets, assign::assign::<S>, jobs::advance);
+    // This early, an entity whose chain is already built has its level in its first frame.
+    let assign = assign::assign::<S>.before(TransformSystems::Propagate);
     // `Last` comes after the frame's asset events and before the renderer takes its meshes away.
+    let build = (jobs::follow_assets, jobs::advance).chain();
     app.register_type::<GenerateLods>()
         .init_resource::<jobs::Jobs>()
-        .add_systems(Last, systems.chain().run_if(in_use));
+        .add_systems(PostUpdate, assign.run_if(in_use))
+        .add_systems(Last, build.run_if(in_use));
 }
