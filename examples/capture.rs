@@ -6,6 +6,10 @@
 //! second. The largest change between two neighbouring frames is printed, which is how much the
 //! change of level pops: compare it with that of `--no-morph`.
 
+#[path = "support/adapter.rs"]
+mod adapter;
+#[path = "support/difference.rs"]
+mod difference;
 #[path = "support/headless.rs"]
 mod headless;
 #[path = "support/model.rs"]
@@ -21,8 +25,11 @@ use model::{ModelRoot, StagedModel};
 
 const USAGE: &str = "usage: capture MODEL DIR [--no-morph]";
 const SIZE: UVec2 = UVec2::splat(512);
-/// The level that is forced, and for how many frames.
-const SCRIPT: [(usize, usize); 3] = [(2, 2), (3, 20), (2, 20)];
+/// The two levels.
+const FINE: usize = 2;
+const COARSE: usize = 3;
+/// The frames that show a level at rest, before and after each change.
+const REST: usize = 3;
 
 fn main() -> AppExit {
     let (flags, paths): (Vec<_>, Vec<_>) = (std::env::args_os().skip(1))
@@ -47,6 +54,7 @@ fn main() -> AppExit {
 
 fn capture(path: &Path, folder: &Path, morph: bool) -> Result<(), Box<dyn Error>> {
     let model = StagedModel::open(path)?;
+    adapter::require()?;
     fs::create_dir_all(folder).map_err(|cause| format!("{}: {cause}", folder.display()))?;
     let mut app = App::new();
     app.add_plugins(headless::plugins().set(model.asset_plugin()))
@@ -58,20 +66,22 @@ fn capture(path: &Path, folder: &Path, morph: bool) -> Result<(), Box<dyn Error>
         let control = LodControl::default().with_level(level).with_morph(morph);
         app.world_mut().entity_mut(root).insert(control);
     };
-    force(&mut app, SCRIPT[0].0);
+    force(&mut app, FINE);
     // With no camera yet, nothing is visible and the level is taken at once.
     app.draw(Duration::ZERO);
     set_stage(&mut app);
     let mut previous = app.still();
 
     let (mut count, mut largest) = (0, 0.0_f64);
-    for (level, frames) in SCRIPT {
+    let change = app.world().resource::<LodConfig>().morph_seconds / FRAME.as_secs_f32();
+    let change = change.round() as usize + REST;
+    for (level, frames) in [(FINE, REST), (COARSE, change), (FINE, change)] {
         force(&mut app, level);
         for _ in 0..frames {
-            let frame = app.draw(FRAME);
+            let frame = next_frame(&mut app);
             let file = folder.join(format!("{count:04}.png"));
             (frame.save(&file)).map_err(|cause| format!("{}: {cause}", file.display()))?;
-            largest = largest.max(rms_change(&previous, &frame));
+            largest = largest.max(difference::rms_change(&previous, &frame));
             (previous, count) = (frame, count + 1);
         }
     }
@@ -80,6 +90,16 @@ fn capture(path: &Path, folder: &Path, morph: bool) -> Result<(), Box<dyn Error>
     }
     println!("{count} frames; the largest RMS change between neighbours is {largest:.4} of 255");
     Ok(())
+}
+
+/// Stops the clock while in-betweens are being built, so that the film is the same on any machine.
+fn next_frame(app: &mut Headless) -> RgbImage {
+    let frame = app.draw(FRAME);
+    while app.world().resource::<LodStats>().building > 0 {
+        thread::sleep(Duration::from_millis(20));
+        app.draw(Duration::ZERO);
+    }
+    frame
 }
 
 /// The root of the model, once it is processed, loaded and spawned.
@@ -134,12 +154,4 @@ fn lowest_point(world: &mut World) -> f32 {
         transform.transform_point(aabb.center.into()).y - reach
     });
     bottoms.fold(0.0, f32::min)
-}
-
-fn rms_change(a: &RgbImage, b: &RgbImage) -> f64 {
-    let channels = a.iter().zip(b.iter());
-    let squares: f64 = channels
-        .map(|(&a, &b)| f64::from(a.abs_diff(b)).powi(2))
-        .sum();
-    (squares / a.len() as f64).sqrt()
 }

@@ -6,6 +6,8 @@
 //! `--headless`, or with no display, a few frames are timed each way and the figures are printed.
 //! DIR gets a picture of each.
 
+#[path = "support/adapter.rs"]
+mod adapter;
 #[path = "support/display.rs"]
 mod display;
 #[path = "support/headless.rs"]
@@ -182,6 +184,7 @@ fn show_figures(
 }
 
 fn measure(folder: Option<&Path>) -> Result<(), Box<dyn Error>> {
+    adapter::require()?;
     let mut app = App::new();
     app.add_plugins((headless::plugins(), crowd));
     let mut app = Headless::new(app, SIZE);

@@ -7,8 +7,9 @@ use bevy_geomorph::prelude::*;
 use image::RgbImage;
 
 use crate::{
+    difference::rms_change,
     rock::{Extra, Rock},
-    studio::{Studio, rms_change, saved, with_studio},
+    studio::{Studio, saved, with_studio},
 };
 
 fn draw(studio: &mut Studio, rock: &Rock, meshes: Vec<Handle<Mesh>>) -> RgbImage {

@@ -1,10 +1,13 @@
 //! What the runtime draws, frame by frame.
 
+#[path = "../../examples/support/difference.rs"]
+mod difference;
 mod ends;
 #[path = "../../examples/support/headless.rs"]
 mod headless;
 mod materials;
 mod models;
+mod outline;
 mod rock;
 mod studio;
 #[path = "../support/mod.rs"]

@@ -13,6 +13,7 @@ use bevy::{
     core_pipeline::tonemapping::{DebandDither, Tonemapping},
     light::{CascadeShadowConfigBuilder, DirectionalLightShadowMap, NotShadowCaster},
     prelude::*,
+    render::{RenderApp, render_resource::PipelineCache},
 };
 use bevy_geomorph::prelude::*;
 use image::RgbImage;
@@ -69,12 +70,6 @@ pub fn saved(frame: &RgbImage, name: &str) -> String {
     let file = folder().join(name).with_extension("png");
     frame.save(&file).unwrap();
     file.display().to_string()
-}
-
-/// The root mean square of the differences of all channels, from 0 to 255.
-pub fn rms_change(a: &RgbImage, b: &RgbImage) -> f64 {
-    let square = |(&a, &b): (&u8, &u8)| f64::from(a.abs_diff(b)).powi(2);
-    (a.iter().zip(b.iter()).map(square).sum::<f64>() / a.len() as f64).sqrt()
 }
 
 pub fn looking_from(place: Vec3) -> Transform {
@@ -154,6 +149,12 @@ impl Studio {
 
     pub fn stats(&self) -> &LodStats {
         self.world().resource()
+    }
+
+    /// How many render pipelines have been asked for so far.
+    pub fn pipelines(&self) -> usize {
+        let cache = self.sub_app(RenderApp).world().resource::<PipelineCache>();
+        cache.pipelines().count()
     }
 
     /// Stops the clock until background work has made `done` true.

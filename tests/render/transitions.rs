@@ -61,7 +61,7 @@ fn film(studio: &mut Studio, rock: &Rock, pose: impl Fn(&mut Studio, f32)) -> Ve
     let whole = film[0].rock > 3000 && film[0].shadow > 600;
     assert!(whole, "{:?}: see {}", film[0], saved(&first, "first"));
 
-    let mut in_betweens = 0;
+    let (mut in_betweens, pipelines) = (0, studio.pipelines());
     for level in [3, 2] {
         studio.control(LodControl::default().with_level(level));
         for _ in 0..=STEPS {
@@ -85,6 +85,8 @@ fn film(studio: &mut Studio, rock: &Rock, pose: impl Fn(&mut Studio, f32)) -> Ve
         }
     }
     assert_eq!(in_betweens, 2 * (STEPS - 1));
+    // A game compiles in the background, and leaves out a mesh whose pipeline is new.
+    assert_eq!(studio.pipelines(), pipelines);
     film
 }
 
