@@ -6,6 +6,9 @@
 //! frames include transform propagation and visibility checking. The `VisibilityRange` scene takes
 //! its cheapest form: four entities an object, no parent and no cross-fade. Ours morphs, with the
 //! default settings. The scenes take turns frame by frame, so that noise hits all alike.
+//!
+//! The first table is the processor time of all threads, which other programs hardly affect. The
+//! second is the time on the clock, which needs an idle machine.
 
 use std::{
     f32::consts::{PI, TAU},
@@ -42,40 +45,73 @@ enum Scene {
     Plain,
 }
 
+const SCENES: [Scene; 3] = [Scene::Geomorph, Scene::Ranges, Scene::Plain];
+
+/// The mean frame of each of [`SCENES`] at one size, in milliseconds.
+#[derive(Default)]
+struct Run {
+    objects: usize,
+    processor: [f64; 3],
+    clock: [f64; 3],
+    visible: usize,
+    /// Objects that are morphing, on average.
+    morphing: f64,
+}
+
 fn main() {
     let (chain, layout) = chain();
-    println!("Mean main-world frame over {FRAMES} frames, in milliseconds\n");
+    let runs = COUNTS.map(|count| run(count, &chain, &layout));
+    if cfg!(unix) {
+        print_table("Processor time", &runs, |run| run.processor);
+    }
+    print_table("Clock time", &runs, |run| run.clock);
+}
+
+fn run(objects: usize, chain: &Chain, layout: &MeshLayout) -> Run {
+    let mut apps = SCENES.map(|scene| app(scene, objects, chain, layout));
+    for _ in 0..WARM_UP {
+        apps.iter_mut().for_each(App::update);
+    }
+    let share = |time: Duration| time.as_secs_f64() * 1e3 / FRAMES as f64;
+    let mut run = Run::default();
+    for _ in 0..FRAMES {
+        for (i, app) in apps.iter_mut().enumerate() {
+            let (processor, clock) = (processor_time(), Instant::now());
+            app.update();
+            run.clock[i] += share(clock.elapsed());
+            run.processor[i] += share(processor_time() - processor);
+        }
+        run.morphing += apps[0].world().resource::<LodStats>().transitions as f64 / FRAMES as f64;
+    }
+    let [visible, of_ranges, _] = apps.each_mut().map(visible_entities);
+    assert_eq!(visible, of_ranges, "both scenes draw the same objects");
+    (run.objects, run.visible) = (objects, visible);
+    run
+}
+
+/// What all threads have used so far. Only Unix gives C's `clock` this meaning and unit.
+#[expect(unsafe_code, reason = "the standard library has no processor time")]
+fn processor_time() -> Duration {
+    // SAFETY: `clock` has this signature in every C library, and no precondition.
+    unsafe extern "C" {
+        safe fn clock() -> std::ffi::c_long;
+    }
+    Duration::from_micros(clock() as u64)
+}
+
+fn print_table(title: &str, runs: &[Run], times: fn(&Run) -> [f64; 3]) {
+    println!("\n{title} of a main-world frame, in milliseconds (mean of {FRAMES})");
     println!(
         "objects  geomorph  VisibilityRange  ratio  no levels  ns an object  visible  morphing"
     );
-    for count in COUNTS {
-        let scenes = [Scene::Geomorph, Scene::Ranges, Scene::Plain];
-        let mut apps = scenes.map(|scene| app(scene, count, &chain, &layout));
-        let (mut totals, mut morphing) = ([Duration::ZERO; 3], 0);
-        for frame in 0..WARM_UP + FRAMES {
-            let times = apps.each_mut().map(timed_update);
-            if frame >= WARM_UP {
-                totals = std::array::from_fn(|i| totals[i] + times[i]);
-                morphing += apps[0].world().resource::<LodStats>().transitions;
-            }
-        }
-        let [visible, of_ranges, _] = apps.each_mut().map(visible_entities);
-        assert_eq!(visible, of_ranges, "both scenes draw the same objects");
-
-        let [ours, ranges, plain] = totals.map(|t| t.as_secs_f64() * 1e3 / FRAMES as f64);
-        let (ratio, each) = (ours / ranges, ours * 1e6 / count as f64);
+    for run in runs {
+        let [ours, ranges, plain] = times(run);
+        let (ratio, each) = (ours / ranges, ours * 1e6 / run.objects as f64);
         println!(
-            "{count:7}  {ours:8.3}  {ranges:15.3}  {ratio:5.2}  {plain:9.3}  {each:12.1}  \
-             {visible:7}  {:8}",
-            morphing / FRAMES
+            "{:7}  {ours:8.3}  {ranges:15.3}  {ratio:5.2}  {plain:9.3}  {each:12.1}  {:7}  {:8.0}",
+            run.objects, run.visible, run.morphing
         );
     }
-}
-
-fn timed_update(app: &mut App) -> Duration {
-    let start = Instant::now();
-    app.update();
-    start.elapsed()
 }
 
 fn visible_entities(app: &mut App) -> usize {
