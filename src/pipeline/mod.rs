@@ -13,9 +13,9 @@
 //! one mesh of that chain.
 
 pub(crate) mod asset;
-mod background;
+pub(crate) mod background;
 mod generate;
-mod load;
+pub(crate) mod load;
 #[cfg(feature = "processor")]
 mod process;
 

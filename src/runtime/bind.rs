@@ -1,7 +1,7 @@
 //! Taking over entities, and letting go of them.
 
 use bevy::{
-    camera::visibility::NoAutoAabb,
+    camera::{primitives::Aabb, visibility::NoAutoAabb},
     ecs::{entity::EntityHashMap, entity_disabling::Disabled},
     prelude::*,
 };
@@ -42,19 +42,17 @@ pub(super) fn queue_enabled(enabled: On<Remove, Disabled>, mut queue: ResMut<Que
 type Touched = Or<(Changed<MeshLod>, Changed<Mesh3d>)>;
 type Tie<'a> = (Entity, Ref<'a, MeshLod>, &'a Mesh3d, Option<&'a LodState>);
 
-/// Finds entities with a new chain, a reloaded one, or a mesh that the game has put there.
+/// Finds entities with a new chain, or a mesh that the game has put there.
 pub(super) fn queue_changed(
     mut queue: ResMut<Queue>,
     instances: Res<Instances>,
     touched: Query<Tie, Touched>,
-    chains: Res<Assets<LodChain>>,
-    mut events: MessageReader<AssetEvent<LodChain>>,
 ) {
     for (entity, lod, mesh, state) in &touched {
         let undisturbed = state.is_some_and(|state| {
             let same_chain = || {
                 let instance = instances.slot_of(entity).and_then(|s| instances.get(s));
-                instance.is_some_and(|instance| instance.asset == lod.chain.id())
+                instance.is_some_and(|instance| instance.asset() == lod.chain.id())
             };
             state.shown == mesh.id()
                 && (!lod.is_changed() || (state.primitive == lod.primitive && same_chain()))
@@ -63,15 +61,45 @@ pub(super) fn queue_changed(
             queue.entities.push(entity);
         }
     }
+}
 
+/// Lets instances go on with a chain that a stream has refined, and rebinds those of a reloaded one.
+pub(super) fn follow_chains(
+    mut events: MessageReader<AssetEvent<LodChain>>,
+    chains: Res<Assets<LodChain>>,
+    mut queue: ResMut<Queue>,
+    mut instances: ResMut<Instances>,
+    mut entities: Query<(&mut LodState, Option<&mut Aabb>)>,
+) {
     let replaces = |e: &&_| matches!(e, AssetEvent::Modified { .. } | AssetEvent::Removed { .. });
-    if events.read().filter(replaces).count() > 0 {
-        for instance in instances.slots.iter().flatten() {
-            let current = chains.get(instance.asset).map(LodChain::identity);
-            if current != Some(instance.chain.identity()) {
-                queue.entities.extend(instance.entities());
+    if events.read().filter(replaces).count() == 0 {
+        return;
+    }
+    for slot in 0..instances.slots.len() as u32 {
+        let Some(instance) = instances.get(slot) else {
+            continue;
+        };
+        match chains.get(instance.asset()) {
+            Some(chain) if chain.identity() == instance.chain.identity() => {}
+            Some(chain) if chain.refines(&instance.chain) => {
+                for member in &instance.members {
+                    if let Ok((state, aabb)) = entities.get_mut(member.entity) {
+                        refine(state, aabb, chain);
+                    }
+                }
+                instances.refine(slot, chain);
             }
+            _ => queue.entities.extend(instance.entities()),
         }
+    }
+}
+
+fn refine(mut state: Mut<LodState>, aabb: Option<Mut<Aabb>>, chain: &LodChain) {
+    let (source, primitive) = (&chain.levels()[0], state.primitive);
+    state.source = source.meshes[primitive].clone();
+    state.source_triangles = source.triangles[primitive];
+    if let (Some(mut aabb), Some(extent), true) = (aabb, chain.extent(), state.owns_bounds) {
+        *aabb = extent.primitives[primitive];
     }
 }
 
@@ -144,12 +172,11 @@ fn prospect(entity: &EntityWorldMut, left: Option<AssetId<Mesh>>) -> Prospect {
 fn take_over(entity: &mut EntityWorldMut, lod: &MeshLod, chain: &LodChain, shown: AssetId<Mesh>) {
     let (id, primitive) = (entity.id(), lod.primitive);
     let family = Family::new(
-        chain,
+        lod.chain.id(),
         entity.get::<ChildOf>().map(ChildOf::parent),
         entity.get().unwrap_or(&Transform::IDENTITY),
     );
-    let asset = (lod.chain.id(), chain);
-    let slot = (entity.resource_mut::<Instances>()).join(id, primitive, asset, family);
+    let slot = (entity.resource_mut::<Instances>()).join(id, primitive, chain, family);
 
     let old = entity.get::<LodState>();
     let owns_bounds = old.map_or(!entity.contains::<NoAutoAabb>(), |old| old.owns_bounds);
@@ -157,6 +184,7 @@ fn take_over(entity: &mut EntityWorldMut, lod: &MeshLod, chain: &LodChain, shown
     let state = LodState {
         level: 0,
         target: 0,
+        wanted: 0,
         morph: 0.0,
         culled: false,
         triangles: source.triangles[primitive],

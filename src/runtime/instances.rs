@@ -14,19 +14,19 @@ use crate::pipeline::LodChain;
 /// What the entities of one instance have in common when they are bound.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Family {
-    chain: usize,
+    chain: AssetId<LodChain>,
     parent: Option<Entity>,
     transform: [u32; 10],
 }
 
 impl Family {
-    pub fn new(chain: &LodChain, parent: Option<Entity>, transform: &Transform) -> Self {
+    pub fn new(chain: AssetId<LodChain>, parent: Option<Entity>, transform: &Transform) -> Self {
         let mut numbers = [0.0; 10];
         transform.translation.write_to_slice(&mut numbers);
         transform.rotation.write_to_slice(&mut numbers[3..]);
         transform.scale.write_to_slice(&mut numbers[7..]);
         Self {
-            chain: chain.identity(),
+            chain,
             parent,
             transform: numbers.map(f32::to_bits),
         }
@@ -41,19 +41,24 @@ pub(super) struct Member {
 }
 
 pub(super) struct Instance {
-    pub asset: AssetId<LodChain>,
-    /// The asset as it was when the instance was bound.
+    /// The asset as it was when the instance was bound or refined.
     pub chain: LodChain,
     /// Never empty.
     pub members: Vec<Member>,
     /// With everything inherited filled in.
     pub control: LodControl,
+    /// The level that selection has chosen, which a stream may have yet to bring.
+    pub wanted: Option<usize>,
     pub transition: Transition,
     family: Family,
     awake: bool,
 }
 
 impl Instance {
+    pub fn asset(&self) -> AssetId<LodChain> {
+        self.family.chain
+    }
+
     pub fn entities(&self) -> impl Iterator<Item = Entity> {
         self.members.iter().map(|member| member.entity)
     }
@@ -100,12 +105,12 @@ impl Instances {
         &mut self,
         entity: Entity,
         primitive: usize,
-        (asset, chain): (AssetId<LodChain>, &LodChain),
+        chain: &LodChain,
         family: Family,
     ) -> u32 {
         let fitting = (family, primitive, 0)..=(family, primitive, u32::MAX);
         let vacant = self.vacancies.range(fitting).next().map(|found| found.2);
-        let slot = vacant.unwrap_or_else(|| self.create(asset, chain, family, primitive));
+        let slot = vacant.unwrap_or_else(|| self.create(chain, family, primitive));
         self.vacancies.remove(&(family, primitive, slot));
         if let Some(instance) = self.get_mut(slot) {
             instance.members.push(Member {
@@ -120,24 +125,18 @@ impl Instances {
         slot
     }
 
-    fn create(
-        &mut self,
-        asset: AssetId<LodChain>,
-        chain: &LodChain,
-        family: Family,
-        taken: usize,
-    ) -> u32 {
+    fn create(&mut self, chain: &LodChain, family: Family, taken: usize) -> u32 {
         let slot = self.free.pop().unwrap_or_else(|| {
             self.slots.push(None);
             self.probes.push(Probe::IDLE);
             self.slots.len() as u32 - 1
         });
         let instance = Instance {
-            asset,
             chain: chain.clone(),
             members: Vec::with_capacity(1),
             control: LodControl::default(),
-            transition: Transition::default(),
+            wanted: None,
+            transition: Transition::at(chain.pending()),
             family,
             awake: false,
         };
@@ -183,6 +182,17 @@ impl Instances {
             let probe = &mut self.probes[slot as usize];
             *probe = probe.ruled_by(&control);
             instance.control = control;
+            self.regrouped.push(slot);
+            self.wake(slot);
+        }
+    }
+
+    /// Gives an instance a chain with more of its levels there, and has it choose again.
+    pub fn refine(&mut self, slot: u32, chain: &LodChain) {
+        if let Some(instance) = &mut self.slots[slot as usize] {
+            instance.chain = chain.clone();
+            let probe = &mut self.probes[slot as usize];
+            *probe = probe.ruled_by(&instance.control);
             self.regrouped.push(slot);
             self.wake(slot);
         }

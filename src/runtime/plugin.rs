@@ -67,6 +67,7 @@ fn add_systems(app: &mut App) {
     let binding = (
         authored::measure,
         bind::queue_changed,
+        bind::follow_chains,
         bind::bind_queued,
         control::inherit,
     );

@@ -143,13 +143,15 @@ pub(super) fn select(
 /// Sends the instance to the level for `tolerance`, and returns that level.
 fn settle(instance: &mut Instance, probe: &mut Probe, tolerance: f32, band: f32) -> usize {
     let current = instance.transition.target();
-    let (level, range) = match instance.control.level {
+    let (wanted, range) = match instance.control.level {
         Some(level) => {
             let last = instance.chain.levels().len() - 1;
             (level.min(last), Probe::IDLE.range)
         }
         None => Ladder::new(instance, band).climb(tolerance),
     };
+    instance.wanted = Some(wanted);
+    let level = wanted.max(instance.chain.pending());
     let leap = tolerance * LEAP < probe.range.0 || tolerance > probe.range.1 * LEAP;
     if leap && !probe.stale && level.abs_diff(current) > 1 {
         instance.transition.jump_to(level);
@@ -203,12 +205,10 @@ impl<'a> Ladder<'a> {
 
     /// The level for `tolerance`, and the range of tolerances in which it stands.
     fn climb(&self, tolerance: f32) -> (usize, (f32, f32)) {
-        let transition = &self.instance.transition;
-        let level = if transition.is_new() {
-            self.coarsest(tolerance, 1.0)
-        } else {
-            let [finest, coarsest] = [self.enter, self.leave].map(|f| self.coarsest(tolerance, f));
-            transition.target().max(finest).min(coarsest)
+        let coarsest = |factor| self.coarsest(tolerance, factor);
+        let level = match self.instance.wanted {
+            Some(wanted) => wanted.max(coarsest(self.enter)).min(coarsest(self.leave)),
+            None => coarsest(1.0),
         };
         let next = self.limit(level + 1) * self.enter;
         (level, (self.limit(level) * self.leave, next))

@@ -9,6 +9,8 @@ use bevy::prelude::*;
 pub struct LodState {
     pub(super) level: usize,
     pub(super) target: usize,
+    /// The level that selection has chosen, which a stream may have yet to bring.
+    pub(crate) wanted: usize,
     pub(super) morph: f32,
     pub(super) culled: bool,
     pub(super) triangles: usize,

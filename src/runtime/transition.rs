@@ -14,7 +14,7 @@ use super::{
 const PATIENCE: f32 = 0.5;
 
 /// Where an instance is among its levels.
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub(super) struct Transition {
     target: usize,
     /// A level, and the share of the way to the next coarser one.
@@ -27,12 +27,18 @@ pub(super) struct Transition {
 }
 
 impl Transition {
-    pub fn target(&self) -> usize {
-        self.target
+    pub fn at(level: usize) -> Self {
+        Self {
+            target: level,
+            position: level as f32,
+            pace: 1.0,
+            waited: 0.0,
+            started: false,
+        }
     }
 
-    pub fn is_new(&self) -> bool {
-        !self.started
+    pub fn target(&self) -> usize {
+        self.target
     }
 
     pub fn head_for(&mut self, level: usize) {
@@ -160,12 +166,13 @@ fn frame<'a>(
 /// Marks only what differs as changed.
 fn show(instance: &Instance, frame: Option<Frame>, entities: &mut Query<Shown>) {
     let target = instance.transition.target;
+    let wanted = (instance.wanted).unwrap_or(instance.chain.levels().len() - 1);
     for member in &instance.members {
         let Ok((mut mesh, mut state, _)) = entities.get_mut(member.entity) else {
             continue;
         };
-        if state.target != target {
-            state.target = target;
+        if (state.target, state.wanted) != (target, wanted) {
+            (state.target, state.wanted) = (target, wanted);
         }
         let Some(frame) = frame.filter(|_| mesh.id() == state.shown) else {
             continue;

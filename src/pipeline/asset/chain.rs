@@ -26,6 +26,8 @@ struct Contents {
     extent: Option<Extent>,
     /// Missing from an artist's chain.
     geometry: Option<Arc<Geometry>>,
+    /// How many of the finest levels a stream has yet to bring.
+    pending: usize,
 }
 
 /// One level of a [`LodChain`].
@@ -127,7 +129,38 @@ impl LodChain {
             levels,
             extent,
             geometry,
+            pending: 0,
         }))
+    }
+
+    /// This chain while a stream has yet to bring its `pending` finest levels, for which the next
+    /// one stands in.
+    #[expect(dead_code, reason = "for streaming")]
+    pub(crate) fn with_pending(&self, pending: usize) -> Self {
+        let (mut levels, first) = (self.levels().to_vec(), &self.levels()[pending]);
+        for level in &mut levels[..pending] {
+            level.meshes.clone_from(&first.meshes);
+            level.triangles.clone_from(&first.triangles);
+        }
+        Self(Arc::new(Contents {
+            levels,
+            extent: self.0.extent.clone(),
+            geometry: self.0.geometry.clone(),
+            pending,
+        }))
+    }
+
+    /// The finest level that can be shown.
+    pub(crate) fn pending(&self) -> usize {
+        self.0.pending
+    }
+
+    /// Whether this is `earlier` with more of its levels there.
+    pub(crate) fn refines(&self, earlier: &Self) -> bool {
+        let shape = |chain: &Self| (chain.levels().len(), chain.levels()[0].meshes.len());
+        self.pending() < earlier.pending()
+            && self.extent().is_some()
+            && shape(self) == shape(earlier)
     }
 
     /// The source, then ever coarser levels.

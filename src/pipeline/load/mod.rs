@@ -1,6 +1,6 @@
 //! Reads the chains of a GLB while Bevy's glTF loader loads the rest of it.
 
-mod conform;
+pub(crate) mod conform;
 
 use bevy::{
     asset::LoadContext,
@@ -20,7 +20,7 @@ use super::{LodChain, MeshLod, PreparedChain, background::catch_panic};
 use crate::formats::{CHAIN_EXTENSION, StoredChain, plain_text, read_chain};
 
 /// The custom vertex attributes that the game has registered, by their names less the underscore.
-type CustomAttributes = HashMap<Box<str>, MeshVertexAttribute>;
+pub(crate) type CustomAttributes = HashMap<Box<str>, MeshVertexAttribute>;
 
 pub(super) fn install(app: &mut App) {
     let world = app.world_mut();
