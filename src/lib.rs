@@ -15,6 +15,8 @@ mod plugin;
 pub mod prelude;
 #[cfg(feature = "plugin")]
 pub mod runtime;
+#[cfg(feature = "plugin")]
+pub mod streaming;
 
 pub use glam;
 #[cfg(feature = "plugin")]

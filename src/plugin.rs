@@ -60,6 +60,7 @@ impl Plugin for LodPlugin {
             app.add_plugins(LodRuntimePlugin);
         }
         pipeline::install::<LodState>(app, self.settings.clone());
+        crate::streaming::install(app);
     }
 }
 

@@ -8,6 +8,7 @@ pub use crate::{
         LodCamera, LodChanged, LodConfig, LodControl, LodDiagnosticsPlugin, LodState, LodStats,
         LodSystems,
     },
+    streaming::{LodStream, StreamState},
 };
 pub use crate::{
     chain::{Chain, ChainSettings, Levels, LodSettings, Method},

@@ -135,7 +135,6 @@ impl LodChain {
 
     /// This chain while a stream has yet to bring its `pending` finest levels, for which the next
     /// one stands in.
-    #[expect(dead_code, reason = "for streaming")]
     pub(crate) fn with_pending(&self, pending: usize) -> Self {
         let (mut levels, first) = (self.levels().to_vec(), &self.levels()[pending]);
         for level in &mut levels[..pending] {
