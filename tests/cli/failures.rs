@@ -10,7 +10,7 @@ fn wrong_usage_exits_with_2() {
         "build rock.ply -o a.obj",
         "build rock.ply -o a.glb --method best",
         "build rock.ply -o a.glb --threads 0",
-        "build rock.ply -o a.glb --method quadric --remove-features 1%",
+        "build rock.ply -o a.glb --method greedy-cuts --remove-features 1%",
         "build rock.ply -o a.glb --pair-threshold -1",
         "simplify rock.ply -o a.obj",
         "simplify rock.ply -o a.fbx --ratio 0.5",

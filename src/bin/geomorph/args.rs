@@ -65,21 +65,21 @@ pub enum Command {
 impl Command {
     /// Fills in what flags imply, or tells which do not go together.
     fn settle(&mut self) -> Result<(), &'static str> {
-        let by_patches = |method| matches!(method, Method::Patches | Method::GreedyCuts);
         match self {
-            Self::Build(Build { tuning, .. }) | Self::Simplify(Simplify { tuning, .. }) => {
-                let implied = tuning.remove_features.map(|_| Method::Patches);
-                tuning.method = tuning.method.or(implied);
-                match implied.is_some() && !tuning.method.is_some_and(by_patches) {
-                    true => Err("--remove-features goes with --method patches or greedy-cuts"),
-                    false => Ok(()),
+            Self::Build(Build { tuning, .. }) => tuning.settle(),
+            Self::Simplify(Simplify { target, tuning, .. }) => {
+                // Removing features needs no target: all else then stays as it is.
+                if target.triangles.is_none() && target.ratio.is_none() {
+                    target.error.get_or_insert(Length::Units(0.0));
                 }
+                tuning.settle()
             }
-            Self::Stream(Stream { tuning, .. })
-                if tuning.remove_features.is_some() || tuning.method.is_some_and(by_patches) =>
-            {
-                Err("a stream needs vertex splits, which the patch methods do not make")
-            }
+            Self::Stream(Stream { tuning, .. }) => match tuning.settle().map(|()| tuning.method)? {
+                Some(Method::Patches | Method::GreedyCuts) => {
+                    Err("a stream needs vertex splits, which the patch methods do not make")
+                }
+                _ => Ok(()),
+            },
             _ => Ok(()),
         }
     }
@@ -98,6 +98,12 @@ pub struct Build {
 }
 
 #[derive(Args)]
+#[command(group(
+    ArgGroup::new("aim")
+        .required(true)
+        .multiple(true)
+        .args(["triangles", "ratio", "error", "remove_features"])
+))]
 pub struct Simplify {
     /// The model
     #[arg(value_name = "IN")]
@@ -112,7 +118,7 @@ pub struct Simplify {
 }
 
 #[derive(Args)]
-#[group(required = true, multiple = false)]
+#[group(multiple = false)]
 pub struct Target {
     /// Keep at most this many triangles in all
     #[arg(long, value_name = "N", value_parser = count())]
@@ -143,6 +149,18 @@ pub struct Tuning {
     /// Remove holes, bumps and cracks up to this size; implies --method patches
     #[arg(long, value_name = "SIZE", allow_negative_numbers = true)]
     pub remove_features: Option<Length>,
+}
+
+impl Tuning {
+    fn settle(&mut self) -> Result<(), &'static str> {
+        match self
+            .remove_features
+            .map(|_| *self.method.get_or_insert(Method::Patches))
+        {
+            None | Some(Method::Patches) => Ok(()),
+            Some(_) => Err("--remove-features goes with --method patches"),
+        }
+    }
 }
 
 #[derive(Args)]
