@@ -146,7 +146,8 @@ pub fn dressed_sheet() -> TriMesh {
         |p: bevy_geomorph::glam::Vec2| p.extend(0.1 * (7.0 * p.x).sin() * (5.0 * p.y).cos());
     let sheet = shapes::sheet(16, 16, bumpy);
     let mut mesh = TriMesh::new(sheet.positions, sheet.triangles);
-    let rows: [(Semantic, &dyn Fn(Vec3) -> Vec<f32>); 13] = [
+    type Row = dyn Fn(Vec3) -> Vec<f32>;
+    let rows: [(Semantic, &Row); 13] = [
         (Semantic::Normal, &|_| vec![0.0, 0.0, 1.0]),
         (Semantic::Tangent, &|_| vec![1.0, 0.0, 0.0, -1.0]),
         (Semantic::TexCoord(0), &|p| vec![p.x, p.y]),

@@ -57,10 +57,11 @@ fn read_statement(
         b"ke" => material.emissive = read_color(words)?,
         b"d" => material.color[3] = finite(words.on_line())?,
         // Exporters disagree on which end is opaque, and nobody means to be invisible.
-        b"tr" => match finite(words.on_line())? {
-            partial @ 0.001..0.999 => material.color[3] = 1.0 - partial,
-            _ => {}
-        },
+        b"tr" => {
+            if let partial @ 0.001..0.999 = finite(words.on_line())? {
+                material.color[3] = 1.0 - partial;
+            }
+        }
         b"ns" => material.roughness = 1.0 - (finite(words.on_line())?.max(0.0) / 1000.0).sqrt(),
         b"pr" => material.roughness = finite(words.on_line())?,
         b"pm" => material.metallic = finite(words.on_line())?,
