@@ -32,6 +32,22 @@ fn extract_gives_any_count_and_any_level() {
 }
 
 #[test]
+fn a_morph_leads_from_one_level_of_a_stream_to_the_next() {
+    let folder = Folder::new();
+    folder.text("stream rock.ply -o rock.gpm");
+    folder.text("extract rock.gpm -o coarse.ply --level 2");
+    let distances = ["0", "0.5", "1"].map(|morph| {
+        let extract = format!("extract rock.gpm -o a.ply --level 1 --morph {morph}");
+        assert_eq!(folder.json(&extract)["triangles"], 600);
+        let distance = folder.json("compare a.ply coarse.ply --samples 2000");
+        distance["mean"].as_f64().unwrap()
+    });
+    let [start, halfway, end] = distances;
+    assert!(start > halfway && halfway > 1e-4, "{distances:?}");
+    assert!(end < 1e-6, "{distances:?}");
+}
+
+#[test]
 fn the_count_is_of_what_the_output_holds() {
     let folder = Folder::new();
     folder.add_scene(|_| {});
@@ -54,5 +70,7 @@ fn a_stream_that_is_cut_off_gives_what_it_has_with_a_warning() {
     let stderr = String::from_utf8(output.stderr).unwrap();
     assert!(stderr.starts_with("warning: cut.gpm: the stream is cut off"));
     assert_eq!(triangle_count(&folder.surface("a.ply")), 300);
+    let morphed = folder.json("extract cut.gpm -o a.ply --level 0 --morph 0.5");
+    assert_eq!(morphed["triangles"], 300);
     assert_eq!(folder.json("info cut.gpm")["meshes"], written["meshes"]);
 }

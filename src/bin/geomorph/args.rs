@@ -52,7 +52,7 @@ pub enum Command {
     Build(Build),
     /// Reduce a model to one level of detail
     Simplify(Simplify),
-    /// Write a level or an in-between of a built GLB, or a stream at some triangle count
+    /// Write a level or an in-between of a built GLB or a stream, or a stream at some triangle count
     Extract(Extract),
     /// Write a stream, which shows a model at once and sharpens it as it arrives
     Stream(Stream),

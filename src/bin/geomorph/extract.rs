@@ -47,21 +47,33 @@ pub fn run(args: &Extract) -> Result<Outcome, FileError> {
 
 fn from_stream(args: &Extract) -> Result<Model, FileError> {
     let refuse = |cause| FileError::new(&args.input, cause);
-    if args.morph.is_some_and(|morph| morph > 0.0) {
-        let cause = "--morph reads a GLB from `geomorph build`, not a stream";
-        return Err(refuse(cause.to_owned()));
-    }
-    let level = args.level.unwrap_or(0);
+    let (level, morph) = (args.level.unwrap_or(0), args.morph.unwrap_or(0.0));
     let limit = match args.triangles {
         Some(count) if keeps_instances(&args.output) => Limit::Triangles(count),
         Some(count) => Limit::SceneTriangles(count),
         None => Limit::Level(level),
     };
-    let decoder = Decoder::new(&args.input).with_limit(limit).read_file()?;
-    let model = decoder.model()?;
-    let meshes = decoder.contents().into_iter().flat_map(|all| &all.meshes);
-    let last = meshes.map(|mesh| mesh.levels.len().saturating_sub(1)).max();
-    check_level(last.unwrap_or(0), level, 0.0).map_err(refuse)?;
+    let mut decoder = Decoder::new(&args.input).with_limit(limit);
+    if morph > 0.0 {
+        decoder = decoder.with_levels();
+    }
+    let decoder = decoder.read_file()?;
+    let mut model = decoder.model()?;
+    let meshes = decoder.contents().map_or(&[][..], |all| &all.meshes);
+    let last = meshes
+        .iter()
+        .map(|m| m.levels.len().saturating_sub(1))
+        .max();
+    check_level(last.unwrap_or(0), level, morph).map_err(refuse)?;
+    for (index, entry) in meshes.iter().enumerate() {
+        // A stream that is cut off before the level gives what it has, unmorphed.
+        let has_level = |chain: &Chain| level + chain.levels.len() == entry.levels.len();
+        let chain = decoder.chain(index).filter(has_level);
+        if let Some(mut primitives) = chain.and_then(|chain| chain.in_between(0, morph)) {
+            primitives.retain(|primitive| !primitive.triangles.is_empty());
+            model.set_primitives(index, primitives)?;
+        }
+    }
     Ok(model)
 }
 
