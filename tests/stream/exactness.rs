@@ -33,6 +33,11 @@ fn parts_that_have_merged_come_apart_again() {
     let stream = round_trip(vec![blocks()], settings(Method::Hybrid));
     let base = stream.contents.meshes[0].levels.last().unwrap();
     assert!(base.triangles < 50, "{base:?}");
+    for primitives in dressed_blocks() {
+        for method in METHODS {
+            round_trip(primitives.clone(), settings(method));
+        }
+    }
 }
 
 #[test]

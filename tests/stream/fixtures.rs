@@ -127,6 +127,15 @@ pub fn blocks() -> TriMesh {
     shapes::joined((0..100).map(|i| shapes::moved(shapes::cube(1), |p| p + offset(i))))
 }
 
+/// The [`blocks`] bare, flat-shaded with texture coordinates, and rigged in two materials.
+pub fn dressed_blocks() -> [Vec<TriMesh>; 3] {
+    let flat = shapes::flat_shaded(&blocks());
+    let textured = shapes::painted(flat, Semantic::TexCoord(0), |p| [p.x, p.y + p.z]);
+    let (mut first, mut second) = (rigged(blocks()), rigged(blocks()));
+    second.triangles = first.triangles.split_off(606);
+    [vec![blocks()], vec![textured], vec![first, second]]
+}
+
 /// A few primitives with seams, skins, separate parts and every kind of bad triangle.
 pub fn medley(seed: u32) -> Vec<TriMesh> {
     let mut draws = (0..).map(|i| noise(seed.wrapping_mul(7919).wrapping_add(i)));

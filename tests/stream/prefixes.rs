@@ -69,19 +69,32 @@ fn a_level_is_there_at_the_byte_that_the_contents_give() {
 fn at_any_count_it_is_the_mesh_that_the_engine_had() {
     let mut primitives = two_materials(6);
     primitives.push(shapes::moved(shapes::tube(16, 8, 2.0), |p| p + 3.0));
-    for (primitives, method) in METHODS.map(|method| (primitives.clone(), method)) {
-        let source = model(primitives);
-        let bytes = encode(&source, settings(method)).bytes;
-        let progressive = Progressive::record(source.meshes()[0].primitives(), &settings(method));
-        let progressive = progressive.unwrap();
-        for count in [97, 200, 333, 600] {
-            let limited = decoder().with_limit(Limit::Triangles(count));
-            let streamed = fed(limited, &bytes).model().unwrap();
-            let mut recorded = progressive.mesh_at(count);
-            recorded.retain(|primitive| !primitive.triangles.is_empty());
-            let [a, b] = [streamed.meshes()[0].primitives(), &recorded].map(without_normals);
-            assert!(a == b, "{method} at {count}");
-        }
+    for method in METHODS {
+        follows_the_engine(primitives.clone(), method);
+    }
+}
+
+#[test]
+fn walls_that_merging_has_sealed_inside_come_back_when_they_went() {
+    for primitives in dressed_blocks() {
+        follows_the_engine(primitives.clone(), Method::Hybrid);
+        follows_the_engine(primitives, Method::Quadric);
+    }
+}
+
+#[track_caller]
+fn follows_the_engine(primitives: Vec<TriMesh>, method: Method) {
+    let (source, mut settings) = (model(primitives), settings(method));
+    settings.keep_coverage = false;
+    let progressive = Progressive::record(source.meshes()[0].primitives(), &settings).unwrap();
+    let bytes = encode(&source, settings).bytes;
+    for count in [97, 200, 333, 450, 600] {
+        let limited = decoder().with_limit(Limit::Triangles(count));
+        let streamed = fed(limited, &bytes).model().unwrap();
+        let mut recorded = progressive.mesh_at(count);
+        recorded.retain(|primitive| !primitive.triangles.is_empty());
+        let [a, b] = [streamed.meshes()[0].primitives(), &recorded].map(without_normals);
+        assert!(a == b, "{method} at {count}");
     }
 }
 
@@ -136,7 +149,9 @@ fn a_geomorph_starts_as_one_level_and_ends_as_the_next() {
             }
         }
     };
-    check(vec![blocks()], Method::Hybrid);
+    for primitives in dressed_blocks() {
+        check(primitives, Method::Hybrid);
+    }
     for_each(40, (any::<u32>(), select(&METHODS)), |(seed, method)| {
         check(medley(seed), method);
     });
