@@ -94,7 +94,11 @@ fn best_of_peer(scene: &Scene, source: &[RgbImage], divisor: usize) -> Meshes {
         let meshes: Meshes = scene
             .meshes
             .iter()
-            .map(|mesh| mesh.iter().map(reduce).collect())
+            // A floor of two triangles has no sixteenth, and its loss would drown everything else.
+            .map(|mesh| match triangle_count(mesh) < DIVISORS[1] {
+                true => mesh.clone(),
+                false => mesh.iter().map(reduce).collect(),
+            })
             .collect();
         let count: usize = meshes.iter().map(|mesh| triangle_count(mesh)).sum();
         (difference(source, &pictures(scene, &meshes)), count, meshes)

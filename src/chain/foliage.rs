@@ -4,7 +4,7 @@
 //! A card that has gone leaves its area to the nearest one that stays. Since cards overlap, the
 //! growth is then scaled until the level covers as much of the view as the source.
 
-use glam::{Vec3, Vec3A};
+use glam::{Mat3A, Vec3, Vec3A, Vec4};
 
 use super::{cut::Cut, silhouette::coverage};
 use crate::{
@@ -13,10 +13,15 @@ use crate::{
     metro::Surface,
 };
 
-/// Coverage within this share of the source's is left as it is.
+/// Coverage within this share of the source's is right, and within twice that left alone.
 const TOLERANCE: f32 = 0.02;
+/// Steps of the search for the growth, at most.
+const ROUNDS: usize = 5;
+/// Clumps grow one by one to this many times their area before any grows further, so that the
+/// texture of the others stays in place.
+const FIRST_GROWTH: f32 = 5.0;
 /// No clump grows wider than this many times the root of the area that it stands for.
-const WIDEST: f32 = 2.0;
+const WIDEST: f32 = 4.0;
 
 /// The cards of a source. Lengths are in its frame.
 pub(super) struct Foliage {
@@ -33,12 +38,16 @@ pub(super) struct Foliage {
 struct Mass {
     area: f32,
     moment: Vec3A,
+    /// The area, divided among the axes that it faces.
+    facing: Vec3A,
 }
 
 impl Mass {
     fn add(&mut self, [a, b, c]: [Vec3A; 3]) {
-        let area = (b - a).cross(c - a).length() / 2.0 + 1e-20;
+        let normal = (b - a).cross(c - a) / 2.0;
+        let area = normal.length() + 1e-20;
         self.area += area;
+        self.facing += normal * normal / area;
         self.moment += (a + b + c) / 3.0 * area;
     }
 
@@ -54,6 +63,8 @@ struct Clump {
     radius: f32,
     /// The area of the source that it stands for.
     due: f32,
+    /// The share of the area that grows before it does, and its own share.
+    turn: [f32; 2],
 }
 
 /// How the cards of one level grow.
@@ -62,8 +73,12 @@ pub(super) struct Growth<'a> {
     /// For each vertex node, its clump or [`NONE`].
     clump_of: Vec<u32>,
     clumps: Vec<Clump>,
-    /// At 0 nothing grows, and at 1 each clump has the area that is due.
-    strength: f32,
+    /// For the clumps that face each axis, the logarithm of their area over what is due.
+    gains: Vec3A,
+    /// Merging can also make cards cover too much.
+    may_shrink: bool,
+    /// The area that is due over the area that there is.
+    shortage: f32,
 }
 
 impl Foliage {
@@ -102,6 +117,7 @@ impl Foliage {
                 triangles.push((clump, corners));
             }
         }
+
         for &(clump, corners) in &triangles {
             let clump = &mut clumps[clump as usize];
             let reach = corners.map(|corner| corner.distance(clump.mass.center()));
@@ -113,11 +129,14 @@ impl Foliage {
             .iter()
             .filter(|(part, _)| of_card[*part as usize] != NONE);
         let loose: Vec<_> = loose.map(|&(_, corners)| corners).collect();
+        let shortage = take_turns(&mut clumps);
         let growth = Growth {
             foliage: self,
+            shortage,
             clump_of,
             clumps,
-            strength: 0.0,
+            gains: Vec3A::ZERO,
+            may_shrink: false,
         };
         growth.fitted(&triangles, coverage(&loose, self.bounds))
     }
@@ -169,36 +188,76 @@ impl Foliage {
 }
 
 impl Growth<'_> {
-    /// Finds the strength at which the triangles cover what is `wanted`. `None` if that is 0.
-    fn fitted(mut self, triangles: &[(u32, [Vec3A; 3])], wanted: f32) -> Option<Self> {
-        let mut excess = |strength: f32| {
-            self.strength = strength;
+    /// Finds the gains at which the triangles cover what is `wanted`. `None` if they do as they are.
+    fn fitted(mut self, triangles: &[(u32, [Vec3A; 3])], wanted: Vec4) -> Option<Self> {
+        let bounds = self.foliage.bounds;
+        // A view from which the cards are seen edge-on has no say.
+        let excess = |corners: Vec<[Vec3A; 3]>| {
+            (coverage(&corners, bounds) - wanted) / (wanted + 0.02 * wanted.w + 1.0)
+        };
+        let plain = excess(triangles.iter().map(|&(_, corners)| corners).collect());
+        let slack = crate::contract::tune::tune(7, 0.08);
+        let beyond_slack = |off: Vec4| off - off.clamp(Vec4::splat(-slack), Vec4::splat(slack));
+        if beyond_slack(plain) == Vec4::ZERO {
+            return None;
+        }
+        self.may_shrink = plain.max_element() > slack;
+        // Growth slides the texture, so it goes no further than it has to.
+        let aim = plain - beyond_slack(plain);
+        let mut excess_at = |gains: Vec3A| {
+            self.gains = gains;
             let grown = triangles
                 .iter()
                 .map(|&(clump, corners)| corners.map(|at| self.grown(clump, at)));
-            coverage(&grown.collect::<Vec<_>>(), self.foliage.bounds) / (wanted + 1.0) - 1.0
+            let off = excess(grown.collect()) - aim;
+            // A view that is better than it has to be counts for little.
+            Vec4::select((off * aim).cmplt(Vec4::ZERO), off * 0.4, off)
         };
-        if wanted == 0.0 || excess(0.0) > -TOLERANCE {
-            return None;
-        }
-        let (mut low, mut high) = (0.0, 2.0);
-        for _ in 0..7 {
-            let middle = (low + high) / 2.0;
-            match excess(middle) {
-                off if off.abs() <= TOLERANCE => break,
-                off if off < 0.0 => low = middle,
-                _ => high = middle,
+        // Damped Gauss-Newton steps, with the slopes at the start.
+        let (mut gains, mut off) = (Vec3A::ZERO, excess_at(Vec3A::ZERO));
+        let slopes = Vec3A::AXES.map(|axis| excess_at(axis * 0.5) - excess_at(axis * -0.5));
+        let along = |v: Vec4| Vec3A::from(slopes.map(|slope| slope.dot(v)));
+        let [x, y, z] = slopes.map(along);
+        let inverse = (Mat3A::from_cols(x, y, z) + Mat3A::IDENTITY * 1e-3).inverse();
+        let mut best = (off.length(), gains);
+        for _ in 0..ROUNDS {
+            if off.abs().max_element() <= TOLERANCE {
+                break;
+            }
+            gains -= (inverse * along(off)).clamp_length_max(0.7);
+            off = excess_at(gains);
+            if off.length() < best.0 {
+                best = (off.length(), gains);
             }
         }
-        Some(self)
+        self.gains = best.1;
+        (best.0 < (plain - aim).length()).then_some(self)
     }
 
     fn grown(&self, clump: u32, point: Vec3A) -> Vec3A {
-        let Clump { mass, radius, due } = self.clumps[clump as usize];
-        let wanted = (1.0 + self.strength * (due / mass.area - 1.0))
-            .max(1.0)
-            .sqrt();
-        let scale = wanted.min(WIDEST * due.sqrt() / (radius + 1e-20)).max(1.0);
+        let Clump {
+            mass,
+            radius,
+            due,
+            turn: [before, own],
+        } = self.clumps[clump as usize];
+        let all = self.shortage * (self.gains.dot(mass.facing) / mass.area).exp();
+        let first = FIRST_GROWTH;
+        let factor = if all < 1.0 {
+            all
+        } else if all < first {
+            1.0 + (first - 1.0) * (((all - 1.0) / (first - 1.0) - before) / own).clamp(0.0, 1.0)
+        } else {
+            first + (all - first) * (due / mass.area / self.shortage).sqrt()
+        };
+        let widest = (WIDEST * (factor * mass.area).sqrt() / (radius + 1e-20)).max(1.0);
+        let scale = factor
+            .sqrt()
+            .min(widest)
+            .max(if self.may_shrink { 0.5 } else { 1.0 });
+        if scale == 1.0 {
+            return point;
+        }
         let Bounds { min, max } = self.foliage.bounds;
         (mass.center() + (point - mass.center()) * scale)
             .max(min.into())
@@ -215,6 +274,24 @@ impl Growth<'_> {
             _ => position,
         }
     }
+}
+
+/// Gives the clumps their turns, and returns the area that is due over the area that they have.
+fn take_turns(clumps: &mut [Clump]) -> f32 {
+    let mut alive: Vec<_> = clumps
+        .iter_mut()
+        .filter(|clump| clump.mass.area > 0.0)
+        .collect();
+    alive.sort_by(|a, b| (b.due / b.mass.area).total_cmp(&(a.due / a.mass.area)));
+    let (due, area) = alive.iter().fold((0.0, 0.0), |sum, own| {
+        (sum.0 + own.due, sum.1 + own.mass.area)
+    });
+    let mut before = 0.0;
+    for clump in alive {
+        clump.turn = [before / area, clump.mass.area / area];
+        before += clump.mass.area;
+    }
+    due / area
 }
 
 /// The vertex nodes of each triangle.

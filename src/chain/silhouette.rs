@@ -1,6 +1,6 @@
 //! How much of the view some triangles cover.
 
-use glam::{Vec2, Vec3, Vec3A};
+use glam::{Vec2, Vec3, Vec3A, Vec4};
 use rayon::prelude::*;
 
 use crate::mesh::Bounds;
@@ -19,8 +19,9 @@ const VIEWS: [Vec3; 7] = [
     Vec3::new(1.0, 1.0, -1.0),
 ];
 
-/// The samples that triangles within `bounds` cover, added up over views from all round.
-pub(super) fn coverage(triangles: &[[Vec3A; 3]], bounds: Bounds) -> f32 {
+/// The samples that triangles within `bounds` cover when seen along each axis, and then along the
+/// diagonals together.
+pub(super) fn coverage(triangles: &[[Vec3A; 3]], bounds: Bounds) -> Vec4 {
     let (center, reach) = (Vec3A::from(bounds.center()), bounds.diagonal());
     let covered = |view: &Vec3| {
         let (right, up) = Vec3A::from(view.normalize()).any_orthonormal_pair();
@@ -32,9 +33,10 @@ pub(super) fn coverage(triangles: &[[Vec3A; 3]], bounds: Bounds) -> f32 {
         for &[a, b, c] in triangles {
             fill(&mut rows, [project(a), project(b), project(c)]);
         }
-        rows.iter().map(|row| row.count_ones()).sum::<u32>()
+        rows.iter().map(|row| row.count_ones()).sum::<u32>() as f32
     };
-    VIEWS.par_iter().map(covered).sum::<u32>() as f32
+    let views: Vec<f32> = VIEWS.par_iter().map(covered).collect();
+    Vec3::from_slice(&views).extend(views[3..].iter().sum())
 }
 
 /// Sets the bits of the whole-numbered points in a triangle.

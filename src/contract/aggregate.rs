@@ -14,6 +14,8 @@ use crate::mesh::Frame;
 const NEAREST: usize = 3;
 /// Vertices of one cell that are looked at, however crowded it is.
 const WINDOW: usize = 16;
+/// The squared distance over which a card joins anything, as a share of its site's area.
+const CARD_REACH: f32 = 0.03;
 
 /// Which vertices may pair up. Those of different parts, and those on borders, always may.
 #[derive(Clone, Copy, PartialEq)]
@@ -81,7 +83,15 @@ fn may_pair(view: View, [a, b]: [u32; 2], reach: Reach) -> bool {
             .iter()
             .any(|corner| corner.next == other || corner.prev == other)
     };
-    (apart || (view.is_open(a) && view.is_open(b)) || facing()) && !joined()
+    // Tiles with narrow joints make a surface together, but leaves tied at a corner gain nothing.
+    let snug = |end: u32| {
+        !view.vertices[end as usize].card || {
+            let gap = view.position(a).distance_squared(view.position(b));
+            gap.max(nearest_neighbours(view, [a, b])[0])
+                <= super::tune::tune(18, CARD_REACH) * view.site(end).area
+        }
+    };
+    (apart || (view.is_open(a) && view.is_open(b)) || facing()) && snug(a) && snug(b) && !joined()
 }
 
 /// What it would cost to go on from this pair until triangles can go.
@@ -89,6 +99,17 @@ fn may_pair(view: View, [a, b]: [u32; 2], reach: Reach) -> bool {
 /// Joining two solids at a point gains nothing. It pays once two more pairs have joined a face to
 /// a face, or for borders, one more an edge to an edge.
 pub(super) fn follow_up_cost(view: View, pair: [u32; 2]) -> f32 {
+    let [first, second] = nearest_neighbours(view, pair);
+    let faces = !pair.iter().all(|&end| view.is_open(end));
+    let [a, b] = pair.map(|end| view.site(end).matrix.trace());
+    (first + if faces { second } else { 0.0 })
+        * (a * b / (a + b + 1e-25))
+        * super::tune::tune(28, 1.5)
+}
+
+/// The squared distances from the two neighbours of a pair's first vertex that are nearest to
+/// neighbours of its second.
+fn nearest_neighbours(view: View, pair: [u32; 2]) -> [f32; 2] {
     let neighbours = |vertex: u32| {
         view.rings
             .of(vertex)
@@ -109,11 +130,7 @@ pub(super) fn follow_up_cost(view: View, pair: [u32; 2]) -> f32 {
             };
         }
     }
-    let faces = !pair.iter().all(|&end| view.is_open(end));
-    let [a, b] = pair.map(|end| view.site(end).matrix.trace());
-    (best[0].0 + if faces { best[1].0 } else { 0.0 })
-        * (a * b / (a + b + 1e-25))
-        * super::tune::tune(28, 1.5)
+    best.map(|(squared, _)| squared)
 }
 
 /// A hashed grid whose cells are so large that a ball touches at most two along each axis.

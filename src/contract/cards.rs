@@ -70,7 +70,9 @@ pub(super) fn mark_cards(mesh: &mut WorkMesh, parts: usize, diagonal: f32) {
         }
     });
     each_normal(|part, normal| part.shown += normal.dot(part.front).abs());
-    let is_card = |part: &Part| part.shown > FLATNESS * part.area * part.front.length();
+    let is_card = |part: &Part| {
+        part.shown > super::tune::tune(47, FLATNESS) * part.area * part.front.length()
+    };
     let cards: Vec<bool> = parts.iter().map(is_card).collect();
     if cards.iter().filter(|&&card| card).count() >= LEAST_CARDS {
         for vertex in &mut mesh.vertices {

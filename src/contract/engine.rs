@@ -10,7 +10,7 @@ use super::{
     pairs::{Pair, PairList},
     plan::{Plan, Rules},
     record::Record,
-    schedule::{self, Rounds},
+    schedule::{Pace, Rounds},
     seal::Seals,
     site::Survey,
     star::Star,
@@ -85,6 +85,8 @@ struct Engine<M> {
     /// Which vertices aggregate, and within what distance unless that is the gap.
     aggregation: Option<(Reach, Option<f32>)>,
     preserve_topology: bool,
+    /// How many connected parts the source has.
+    parts: usize,
     /// The size of what no longer shows. It only grows.
     gap: f32,
     survey: Survey,
@@ -132,6 +134,7 @@ impl<M: Metric> Engine<M> {
             },
             aggregation,
             preserve_topology: options.preserve_topology,
+            parts,
             gap: Frame::SIZE * 1e-6,
             survey,
             pairs,
@@ -159,13 +162,14 @@ impl<M: Metric> Engine<M> {
             if self.record.error_at(self.record.steps()) > until.error {
                 break Stop::ErrorLimit;
             }
-            let goal = schedule::goal(self.mesh.vertices.len(), source_vertices);
+            let pace = self.pace();
+            let goal = pace.goal(self.mesh.vertices.len(), source_vertices);
             super::tune::WORK.fetch_add(
                 self.mesh.triangle_count(),
                 std::sync::atomic::Ordering::Relaxed,
             );
             self.cost_pairs();
-            self.choose(goal);
+            self.choose(goal, pace);
             allowance = allowance.saturating_sub(self.mesh.triangle_count());
             let stuck = self.plan.steps.is_empty();
             if allowance == 0 || (stuck && !self.loosen()) {
@@ -181,6 +185,22 @@ impl<M: Metric> Engine<M> {
         let mut record = self.record.finish(stop, until.triangles, self.attributes);
         record.sealed = self.seals.resolve(primitives, &record);
         record
+    }
+
+    /// A small source can afford small passes, and parts need several to grow together.
+    fn pace(&self) -> Pace {
+        let small = if self.parts > 1 {
+            self.mesh.vertices.len()
+        } else {
+            self.record.leaf_count()
+        };
+        if small < tune(39, 2048.0) as usize {
+            Pace::fine()
+        } else if M::BRISK {
+            Pace::brisk()
+        } else {
+            Pace::careful()
+        }
     }
 
     fn seal(&mut self, since: usize) {
@@ -212,7 +232,7 @@ impl<M: Metric> Engine<M> {
         self.pairs.cost_edges(view, &self.metric);
     }
 
-    fn choose(&mut self, goal: usize) {
+    fn choose(&mut self, goal: usize, pace: Pace) {
         let region = self.mesh.region_size();
         let view = View {
             rings: &self.mesh.rings,
@@ -240,7 +260,7 @@ impl<M: Metric> Engine<M> {
             }
         }
         self.plan.start(view);
-        let mut rounds = Rounds::new(&sample, stride, goal);
+        let mut rounds = Rounds::new(&sample, stride, goal, pace);
         while let Some(costs) = rounds.next(self.plan.steps.len()) {
             let context = (view, &self.metric, &self.rules);
             if self.plan.extend(

@@ -4,12 +4,45 @@ use std::ops::RangeInclusive;
 
 use super::{pairs::Pair, plan::CLIFF, tune::tune};
 
-/// How many contractions a pass aims at. Passes shrink with the mesh, where order matters most and
-/// they cost least.
-pub(super) fn goal(vertices: usize, source_vertices: usize) -> usize {
-    let left = (vertices as f32 / source_vertices as f32).sqrt().sqrt();
-    let share = (tune(12, 0.45) * left).max(tune(13, 0.3));
-    ((vertices as f32 * share) as usize).max(1)
+/// How much a pass takes on. Smaller passes follow the order of costs more closely.
+#[derive(Clone, Copy)]
+pub(super) struct Pace {
+    /// The share of the vertices that the first pass removes, and the least that a later one does.
+    first: f32,
+    least: f32,
+    /// A pass may end early once its pairs cost this many times what it expected.
+    dear: f32,
+}
+
+impl Pace {
+    pub fn brisk() -> Self {
+        Self {
+            first: tune(12, 0.45),
+            least: tune(13, 0.3),
+            dear: tune(14, 64.0),
+        }
+    }
+    pub fn fine() -> Self {
+        Self {
+            first: 0.0,
+            least: tune(8, 0.08),
+            dear: tune(9, 4.0),
+        }
+    }
+    pub fn careful() -> Self {
+        Self {
+            first: tune(36, 0.3),
+            least: tune(37, 0.1),
+            dear: tune(38, 4.0),
+        }
+    }
+
+    /// How many contractions a pass aims at. Passes shrink with the mesh, where order matters most and
+    /// they cost least.
+    pub fn goal(self, vertices: usize, source_vertices: usize) -> usize {
+        let left = (vertices as f32 / source_vertices as f32).sqrt().sqrt();
+        ((vertices as f32 * (self.first * left).max(self.least)) as usize).max(1)
+    }
 }
 
 /// Hands out ever dearer ranges of cost until a pass has enough steps, judging by a sorted sample.
@@ -18,6 +51,7 @@ pub(super) struct Rounds<'a> {
     /// How many pairs each of the sample stands for.
     stride: usize,
     goal: usize,
+    dear: f32,
     /// How much of the sample has been handed out, and the cost bits at which the next range starts.
     taken: usize,
     next: u32,
@@ -25,11 +59,12 @@ pub(super) struct Rounds<'a> {
 }
 
 impl<'a> Rounds<'a> {
-    pub fn new(sample: &'a [Pair], stride: usize, goal: usize) -> Self {
+    pub fn new(sample: &'a [Pair], stride: usize, goal: usize, pace: Pace) -> Self {
         Self {
             sample,
             stride,
             goal,
+            dear: pace.dear,
             taken: 0,
             next: 0,
             at_cliff: false,
@@ -41,7 +76,7 @@ impl<'a> Rounds<'a> {
         const LAST: u32 = f32::MAX.to_bits();
         let cost = |place: usize| self.sample.get(place).map_or(f32::MAX, |pair| pair.cost);
         let (goal, tried) = (self.goal, self.taken * self.stride);
-        let dear = cost(self.taken) > tune(14, 64.0) * cost(2 * goal / self.stride);
+        let dear = cost(self.taken) > self.dear * cost(2 * goal / self.stride);
         let enough = 4 * done >= 3 * goal
             || (dear && 4 * done >= goal)
             || (self.at_cliff && 64 * done >= goal);

@@ -188,17 +188,21 @@ fn outline<M: Metric>(mesh: &WorkMesh, vertex: u32, edge: &[Side], metric: &M) -
     let from = |other: u32| mesh.positions[other as usize] - mesh.positions[vertex as usize];
     let normals = edge.iter().map(|side| {
         let Corner { next, prev } = mesh.rings.corners[side.corner()];
-        from(next).cross(from(prev)).normalize_or_zero()
+        from(next).cross(from(prev))
     });
     let folded = || {
-        let (sum, count) = normals.fold((Vec3A::ZERO, 0.0), |(sum, count), n| {
-            (sum + n, count + n.length_squared())
-        });
+        let (sum, count) = normals
+            .clone()
+            .map(Vec3A::normalize_or_zero)
+            .fold((Vec3A::ZERO, 0.0), |(sum, count), n| {
+                (sum + n, count + n.length_squared())
+            });
         sum.length() < 0.45 * count
     };
     if !is_border(edge) && !folded() {
         return Sym3::default();
     }
     let along = from(edge[0].neighbour());
-    Sym3::line(along, metric.border_weight(along.length_squared()))
+    let area = normals.map(Vec3A::length).fold(0.0, f32::max);
+    Sym3::line(along, metric.border_weight(along.length_squared(), area))
 }

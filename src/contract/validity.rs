@@ -56,7 +56,7 @@ pub(super) fn keeps_facing(star: &Star, offset: Vec3A, area: f32, up: Option<Vec
         .sum();
     // Round a thin part or a point where parts meet, the triangles have no common side.
     let sided = !star.shared().is_empty()
-        && mean.length_squared() > super::tune::tune(27, 0.2) * area * area;
+        && mean.length_squared() > super::tune::tune(27, 0.4) * area * area;
     let mean = if sided { mean } else { Vec3A::ZERO };
     let (at, mean) = (Vec3x4::splat(offset), Vec3x4::splat(mean));
     let mut bad = f32x4::ZERO;

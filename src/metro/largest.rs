@@ -31,28 +31,49 @@ pub(crate) fn largest_distance(source: &Surface, level: &Surface) -> Largest {
     // The distance to a level bends only at its edges, so the source is sampled at their scale.
     let sparsest =
         (source.sizes().area / (4 * source.triangles.len().max(LEAST_SAMPLES)) as f32).sqrt();
-    let searches = [
+    let mut searches = [
         Search {
             from: source,
             to: level,
             spacing: spacing.max(sparsest),
-            edges_from: 1.5,
-            centers_from: 0.7,
+            edges_from: 1.5 * spacing,
+            centers_from: 0.7 * spacing,
         },
         Search {
             from: level,
             to: source,
             spacing,
             edges_from: 0.0,
-            centers_from: 1.5,
+            centers_from: 1.5 * spacing,
         },
     ];
     // A thin sample first raises the bar that lets most of the rest stop early.
     let start = searches.iter().fold(Largest::default(), |so_far, search| {
         search.glance(so_far).unwrap_or(so_far)
     });
-    let (there, back) = rayon::join(|| searches[0].run(start), || searches[1].run(start));
-    let largest = there.into_iter().chain(back).fold(start, Largest::max);
+    // Over a gap in the level, a peak may lie between vertices that are both close to it.
+    searches[0].edges_from = searches[0]
+        .edges_from
+        .min(crate::contract::tune::tune(45, 2.0) * start.distance);
+    let run = |searches: &[Search; 2], so_far: Largest| {
+        let (there, back) = rayon::join(|| searches[0].run(so_far), || searches[1].run(so_far));
+        there.into_iter().chain(back).fold(so_far, Largest::max)
+    };
+    let mut largest = run(&searches, start);
+    // An error nearly as large as the triangles comes from clutter, whose peaks are narrow.
+    let affordable = (source.sizes().area.max(sizes.area)
+        / (2 * source.triangles.len().max(LEAST_SAMPLES)) as f32)
+        .sqrt();
+    let close = (crate::contract::tune::tune(43, 0.3) * largest.distance).max(affordable);
+    if largest.distance > crate::contract::tune::tune(44, 0.3) * spacing && close < 0.7 * spacing {
+        largest = run(
+            &searches.map(|search| Search {
+                spacing: close,
+                ..search
+            }),
+            largest,
+        );
+    }
     Largest {
         distance: source.frame.leave_length(largest.distance),
         visible: source.frame.leave_length(largest.visible),
@@ -65,7 +86,7 @@ struct Search<'a> {
     to: &'a Surface,
     /// Triangles more than twice as long as this are sampled all over, this far apart.
     spacing: f32,
-    /// Others are sampled at their vertices, and from these lengths on, in spacings, at the middles
+    /// Others are sampled at their vertices, and from these lengths on at the middles
     /// of their edges and at their centres.
     edges_from: f32,
     centers_from: f32,
@@ -125,12 +146,12 @@ impl Search<'_> {
                     .face_samples(place, self.spacing, |point| sampler.sample(place, point));
                 continue;
             }
-            if longest > self.edges_from * self.spacing {
+            if longest > self.edges_from {
                 vertices_up_to(place, sampler);
                 self.from
                     .edge_samples(sizes, place, |point| sampler.sample(place, point));
             }
-            if longest > self.centers_from * self.spacing {
+            if longest > self.centers_from {
                 vertices_up_to(place, sampler);
                 let [a, b, c] = self.from.corners(place);
                 sampler.sample(place, (a + b + c) / 3.0);

@@ -52,13 +52,19 @@ impl Surface {
         })
     }
 
-    /// Gives the middles of a triangle's edges, but for those that its neighbours give.
+    /// Gives the middles of a triangle's edges, but for those that its neighbours give, and more
+    /// points along a border.
     #[inline(always)]
     pub(super) fn edge_samples(&self, sizes: &Sizes, place: usize, mut each: impl FnMut(Vec3A)) {
         let [a, b, c] = self.triangles[place].map(|vertex| vertex as usize);
         for (from, to) in [(a, b), (b, c), (c, a)] {
-            if from < to || (sizes.imbalances[from] != 0 && sizes.imbalances[to] != 0) {
-                each(self.positions[from].midpoint(self.positions[to]));
+            let at = |share: f32| self.positions[from].lerp(self.positions[to], share);
+            if sizes.imbalances[from] != 0 && sizes.imbalances[to] != 0 {
+                [0.25, 0.5, 0.75]
+                    .into_iter()
+                    .for_each(|share| each(at(share)));
+            } else if from < to {
+                each(at(0.5));
             }
         }
     }

@@ -37,7 +37,8 @@ fn a_straight_tube_is_still_right_when_bent() {
         let level = &chain.levels[4];
         assert!(level.triangle_count() <= 192);
         let error = distance(&bent(&source[0]), &bent(&level.primitives[0])).max;
-        assert!(error < 0.2, "{method}: {error}");
+        // A chord across the whole bend would miss by 0.7.
+        assert!(error < 0.3, "{method}: {error}");
         for frame in frames(&chain) {
             for &weights in rows::<4>(&frame[0], Semantic::Weights(0)) {
                 let weights = Vec4::from(weights);

@@ -1,7 +1,7 @@
 //! Many separate cards.
 
 use bevy_geomorph::{
-    chain::ChainSettings,
+    chain::{ChainSettings, Method},
     glam::Vec3,
     mesh::{Bounds, TriMesh},
 };
@@ -12,7 +12,8 @@ fn keeps_coverage(name: &str, source: TriMesh, views: &[Vec3]) {
     let source = [source];
     for method in METHODS {
         let chain = chain(&source, &with(method));
-        assert!(chain.levels.len() > 1, "{name} by {method}");
+        // A two-sided card is a closed surface, which a method that keeps topology leaves whole.
+        assert!(chain.levels.len() > 1 || (name, method) == ("two-sided", Method::Features));
         for level in &chain.levels {
             let count = level.triangle_count();
             for &view in views {

@@ -1,6 +1,8 @@
 //! Skin weights and blend shapes, which move a vertex and so belong to all of its wedges alike.
 
-use glam::{Quat, Vec3, Vec4};
+use std::collections::BTreeMap;
+
+use glam::{DVec3, Quat, Vec3, Vec4};
 
 use super::layout::Table;
 use crate::{
@@ -10,6 +12,9 @@ use crate::{
 
 /// How far a joint is taken to move the surface, as a share of the mesh's size.
 const LEVER: f32 = 0.05;
+
+/// The bulge of a bend by a right angle, in radii of the zone where its joints blend.
+const BULGE: f32 = 2.0;
 
 /// The deformation of each source vertex.
 pub(super) fn table(primitives: &[TriMesh]) -> Table {
@@ -24,12 +29,13 @@ pub(super) fn table(primitives: &[TriMesh]) -> Table {
     table
 }
 
-/// For each of `count` rows, its skin and its blend shapes as four numbers each.
+/// For each row, whose vertex lies at one of the `points` in the frame, its skin and its blend shapes as four numbers each.
 ///
 /// Any number of joints and shapes is projected at random. The distance between two such sketches
 /// is then about how far apart, in the frame, their vertices can be moved.
-pub(super) fn sketches(table: &Table, count: usize, frame: &Frame) -> Vec<[Vec4; 2]> {
+pub(super) fn sketches(table: &Table, points: &[Vec3], frame: &Frame) -> Vec<[Vec4; 2]> {
     let skins = table.skin_sets();
+    let bends = bends(table, &skins, points);
     let shapes = table
         .columns
         .iter()
@@ -41,24 +47,65 @@ pub(super) fn sketches(table: &Table, count: usize, frame: &Frame) -> Vec<[Vec4;
         });
     let shapes: Vec<_> = shapes.collect();
     let sketch = |row: &[f32]| {
-        let joints = skins.iter().flat_map(|&[joints, weights]| {
-            (0..4).map(move |i| (row[joints + i], row[weights + i]))
-        });
-        let skin: Vec4 = joints
-            .map(|(joint, weight)| direction(joint as u32) * weight)
-            .sum();
+        let pulls = influences(row, &skins).map(|(joint, weight)| direction(joint) * weight);
+        let mut skin = pulls.sum::<Vec4>() * (LEVER * Frame::SIZE);
+        each_blend(row, &skins, |joints, share| skin += bends[&joints] * share);
         // Multiplying by a unit quaternion keeps the length.
         let delta = |&(lane, turn): &(usize, Quat)| {
             Vec4::from(turn * Quat::from_vec4(Vec3::from_slice(&row[lane..]).extend(0.0)))
         };
         [
-            skin * (LEVER * Frame::SIZE),
+            skin,
             shapes.iter().map(delta).sum::<Vec4>() * frame.enter_length(1.0),
         ]
     };
-    (0..count as u32)
+    (0..points.len() as u32)
         .map(|row| sketch(table.numbers(row)))
         .collect()
+}
+
+fn influences(row: &[f32], skins: &[[usize; 2]]) -> impl Iterator<Item = (u32, f32)> + Clone {
+    let all = skins.iter().flat_map(move |&[joints, weights]| {
+        (0..4).map(move |i| (row[joints + i] as u32, row[weights + i]))
+    });
+    all.filter(|&(_, weight)| weight > 0.0)
+}
+
+/// Visits each two joints that share a vertex, with the product of their weights.
+fn each_blend(row: &[f32], skins: &[[usize; 2]], mut visit: impl FnMut([u32; 2], f32)) {
+    let all = influences(row, skins);
+    for (first, p) in all.clone() {
+        for (second, q) in all.clone().filter(|other| other.0 > first) {
+            visit([first, second], p.min(1.0) * q.min(1.0));
+        }
+    }
+}
+
+/// For each two joints, how a bend between them bulges: a straight edge across their blend misses
+/// the curve by this much times the product of the weights, even where those vary linearly.
+fn bends(table: &Table, skins: &[[usize; 2]], points: &[Vec3]) -> BTreeMap<[u32; 2], Vec4> {
+    let mut zones = BTreeMap::<_, (f64, DVec3, f64)>::new();
+    for (row, point) in (0..).zip(points.iter().map(|point| point.as_dvec3())) {
+        each_blend(table.numbers(row), skins, |joints, share| {
+            let (zone, share) = (zones.entry(joints).or_default(), f64::from(share) + 1e-30);
+            *zone = (
+                zone.0 + share,
+                zone.1 + point * share,
+                zone.2 + point.length_squared() * share,
+            );
+        });
+    }
+    let bend =
+        |(joints @ [first, second], (weight, sum, squares)): ([u32; 2], (f64, DVec3, f64))| {
+            let radius = (squares / weight - (sum / weight).length_squared())
+                .max(0.0)
+                .sqrt() as f32;
+            (
+                joints,
+                direction(first.rotate_left(16) ^ !second) * (BULGE * radius).min(Frame::SIZE),
+            )
+        };
+    zones.into_iter().map(bend).collect()
 }
 
 /// Whether two copies of a point stay together closely enough to be one vertex.
@@ -67,7 +114,7 @@ pub(super) fn move_together(a: &[Vec4; 2], b: &[Vec4; 2]) -> bool {
 }
 
 pub(super) fn weighted([skin, shapes]: [Vec4; 2], weights: &AttributeWeights) -> Vec4 {
-    skin * weights.skin + shapes * weights.blend_shape
+    skin * weights.skin * crate::contract::tune::tune(6, 0.4) + shapes * weights.blend_shape
 }
 
 /// A unit vector for each number, with consecutive ones far apart.

@@ -173,7 +173,21 @@ impl Attributes {
             .map(|[p, q]| contrast(p[0], q[0]).max(contrast(p[1], q[1])))
             .fold(0.0, f32::max);
         let along = mesh.positions[edge[0].neighbour() as usize] - mesh.positions[vertex as usize];
-        Sym3::line(along, tune(26, 1.0) * strongest)
+        let area = edge
+            .iter()
+            .map(|side| {
+                let Corner { next, prev } = mesh.rings.corners[side.corner()];
+                let [u, v] = [next, prev]
+                    .map(|end| mesh.positions[end as usize] - mesh.positions[vertex as usize]);
+                u.cross(v).length()
+            })
+            .fold(0.0, f32::max);
+        Sym3::line(
+            along,
+            tune(26, 3.0)
+                * strongest
+                * (tune(46, 1.0) * area / (along.length_squared() + 1e-20)).clamp(1.0, 1e4),
+        )
     }
 
     /// The error of moving a vertex, as a form about it: its attributes bend, or a seam strays.
@@ -204,6 +218,31 @@ impl Attributes {
             self.fields.weights[b as usize],
         );
         sum.reduce_add() * (p / (p + q) * q)
+    }
+
+    /// The mean of what two wedges extrapolate one block to, at `offsets` from their vertices.
+    #[inline]
+    pub(super) fn extrapolated(
+        &self,
+        wedges: [u32; 2],
+        offsets: [Vec3A; 2],
+        block: usize,
+    ) -> f32x4 {
+        let scale = self
+            .scales
+            .of(self.wedges[wedges[0] as usize].chart, block)
+            .fast_max(1e-30.into());
+        let reached = |end: usize| {
+            let Field { gradient, .. } =
+                self.fields.fields[wedges[end] as usize * self.scales.steering + block];
+            self.row(wedges[end])[block] + gradient.dot(Vec3x4::splat(offsets[end])) / scale
+        };
+        let (p, q) = (
+            self.fields.weights[wedges[0] as usize],
+            self.fields.weights[wedges[1] as usize],
+        );
+        let (first, second) = (reached(0), reached(1));
+        first + (second - first) * (q / (p + q))
     }
 
     /// The squared distance by which deformation would pull two unconnected vertices from their middle.

@@ -30,6 +30,15 @@ pub(super) struct Batch {
     pub links: Vec<(u32, u32)>,
 }
 
+impl Batch {
+    fn reserve(&mut self, steps: usize, width: usize) {
+        self.steps.reserve(steps);
+        self.wedges.reserve(steps);
+        self.rows.reserve(steps * width);
+        self.links.reserve(2 * steps);
+    }
+}
+
 /// What one old triangle says of the new vertex.
 #[derive(Clone, Copy)]
 struct Vote {
@@ -79,6 +88,9 @@ impl Attributes {
                 influences,
                 batch,
             };
+            merger
+                .batch
+                .reserve(steps.len(), self.record.surface.width());
             steps.iter().for_each(|step| merger.merge(step));
             merger.batch
         });
@@ -98,15 +110,21 @@ impl Merger<'_> {
                 && offsets[end] == Vec3A::ZERO
         });
         let anchor = anchor.map(|end| step.pair[end]);
-        let mismatch = self.collect_votes(step.pair, offsets);
-        let (votes, before) = (std::mem::take(&mut self.votes), self.batch.wedges.len());
-        for votes in votes.chunk_by(|a, b| a.group == b.group) {
-            self.make_wedge(votes, anchor);
-        }
-        if attributes.record.moving.lanes > 0 {
-            self.make_deformation(&votes, anchor.unwrap_or(step.pair[0]), anchor.is_some());
-        }
-        let area = votes.iter().map(|vote| vote.area).sum::<f32>() + 1e-20;
+        let before = self.batch.wedges.len();
+        let plain = step.removed > 0
+            && anchor.is_none()
+            && attributes.scales.all_steer
+            && !attributes.scales.deforms
+            && step
+                .pair
+                .iter()
+                .all(|&end| attributes.wedges_of(end).len() == 1);
+        let mismatch = match plain {
+            true => self.merge_plainly(step.pair, offsets),
+            false => self.merge_by_votes(step.pair, offsets, anchor),
+        };
+        let [first, second] = step.pair.map(|end| self.sites[end as usize].unpack().area);
+        let area = first + second + 1e-20;
         let bending = [0, 1]
             .map(|end| offsets[end].dot(attributes.stiffness(step.pair[end]).apply(offsets[end])));
         // No change shows in pixels larger than the triangles that it happens on.
@@ -116,7 +134,58 @@ impl Merger<'_> {
         self.batch
             .steps
             .push(((self.batch.wedges.len() - before) as u32, error));
+    }
+
+    /// The usual case, of one wedge at each end of an edge, where the fields hold the outcome of the
+    /// votes. What has no field is a direction, and is interpolated along the edge.
+    #[inline]
+    fn merge_plainly(&mut self, pair: [u32; 2], offsets: [Vec3A; 2]) -> f32 {
+        let (attributes, batch) = (self.attributes, &mut self.batch);
+        let wedges @ [a, b] = pair.map(|end| attributes.wedges_of(end).start);
+        let (place, start) = (batch.wedges.len() as u32, batch.rows.len());
+        batch.links.extend([(a, place), (b, place)]);
+        batch.wedges.push(attributes.wedges[a as usize]);
+        batch.rows.extend(attributes.row(a).iter().copied());
+        let (row, edge) = (&mut batch.rows[start..], offsets[0] - offsets[1]);
+        let rings = pair.map(|end| attributes.corners(self.mesh.rings.range(end)));
+        for (block, value) in row[..attributes.record.blended].iter_mut().enumerate() {
+            if block >= attributes.scales.steering {
+                let along =
+                    (offsets[0].dot(edge) / (edge.length_squared() + 1e-30)).clamp(0.0, 1.0);
+                *value += (attributes.row(b)[block] - *value) * along;
+                continue;
+            }
+            let (mut low, mut high) = (*value, *value);
+            for ring in rings {
+                for &[_, next, prev] in ring {
+                    let (next, prev) = (attributes.row(next)[block], attributes.row(prev)[block]);
+                    (low, high) = (
+                        low.fast_min(next.fast_min(prev)),
+                        high.fast_max(next.fast_max(prev)),
+                    );
+                }
+            }
+            *value = attributes
+                .extrapolated(wedges, offsets, block)
+                .max(low)
+                .min(high);
+        }
+        self.mend_directions(start, a);
+        attributes.mismatch(wedges, offsets)
+    }
+
+    /// Returns the error of the wedges that merge.
+    fn merge_by_votes(&mut self, pair: [u32; 2], offsets: [Vec3A; 2], anchor: Option<u32>) -> f32 {
+        let mismatch = self.collect_votes(pair, offsets);
+        let votes = std::mem::take(&mut self.votes);
+        for votes in votes.chunk_by(|a, b| a.group == b.group) {
+            self.make_wedge(votes, anchor);
+        }
+        if self.attributes.record.moving.lanes > 0 {
+            self.make_deformation(&votes, anchor.unwrap_or(pair[0]), anchor.is_some());
+        }
         self.votes = votes;
+        mismatch
     }
 
     /// Fills `votes`, sorted by group, and returns the error of the wedges that merge.
@@ -188,10 +257,14 @@ impl Merger<'_> {
             let [a, b, c] = vote.wedges;
             [attributes.row(a), attributes.row(b), attributes.row(c)]
         });
-        let (row, old): (&mut [f32], &[f32]) = (
-            bytemuck::cast_slice_mut(row),
-            bytemuck::cast_slice(attributes.row(model)),
-        );
+        self.mend_directions(start, model);
+    }
+
+    /// Gives the directions in the row from `start` on their length, and the tangent its sign.
+    #[inline]
+    fn mend_directions(&mut self, start: usize, model: u32) {
+        let row: &mut [f32] = bytemuck::cast_slice_mut(&mut self.batch.rows[start..]);
+        let old: &[f32] = bytemuck::cast_slice(self.attributes.row(model));
         for lane in [self.normal, self.tangent].into_iter().flatten() {
             let direction = Vec3::from_slice(&row[lane..]).try_normalize();
             direction

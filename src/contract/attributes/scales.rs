@@ -18,6 +18,8 @@ pub(super) struct Scales {
     pub steering: usize,
     /// Whether the first block is the deformation sketch.
     pub deforms: bool,
+    /// Whether every attribute that has to be extrapolated steers, and so has its gradients fitted.
+    pub all_steer: bool,
     /// For each chart and block.
     fixed: Vec<f32x4>,
     /// For each block, to be multiplied by `detail`.
@@ -41,7 +43,7 @@ impl Scales {
         let mut uv_lanes = Vec::new();
         for column in &table.columns {
             let scale = match column.semantic {
-                Semantic::Normal => tune(20, 0.1) * weights.normal,
+                Semantic::Normal => tune(20, 0.13) * weights.normal,
                 Semantic::Color(_) => tune(21, 0.5) * weights.color,
                 Semantic::Custom(_) if weights.custom > 0.0 => tune(21, 0.5) * weights.custom,
                 Semantic::TexCoord(set) => {
@@ -55,6 +57,13 @@ impl Scales {
         if let Some(lane) = sketch {
             fixed[lane / 4] = f32x4::splat(tune(22, 1.0));
         }
+        let all_steer = table.columns.iter().all(|column| match column.semantic {
+            Semantic::Normal => weights.normal > 0.0,
+            Semantic::TexCoord(_) => weights.uv > 0.0,
+            Semantic::Color(_) => weights.color > 0.0,
+            Semantic::Custom(_) => weights.custom > 0.0,
+            _ => true,
+        });
         let mut charts = Vec::new();
         if !uv_lanes.is_empty() {
             let count;
@@ -75,6 +84,7 @@ impl Scales {
             Self {
                 steering,
                 deforms: sketch.is_some(),
+                all_steer,
                 fixed,
                 relative,
                 detail: 0.0,

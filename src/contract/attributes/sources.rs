@@ -31,7 +31,13 @@ impl Sources {
         let mut moving = deformation::table(primitives);
         let mut sketches = Vec::new();
         if moving.lanes > 0 {
-            sketches = deformation::sketches(&moving, weld.point_of.len(), frame);
+            let place = |&point: &u32| {
+                weld.points
+                    .get(point as usize)
+                    .map_or(Vec3::ZERO, |&at| frame.enter(at).into())
+            };
+            let points: Vec<Vec3> = weld.point_of.iter().map(place).collect();
+            sketches = deformation::sketches(&moving, &points, frame);
             let together = |a: u32, b: u32| {
                 deformation::move_together(&sketches[a as usize], &sketches[b as usize])
             };

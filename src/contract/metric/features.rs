@@ -17,7 +17,9 @@ use crate::contract::{
 };
 
 /// Epsilon is relaxed when fewer than this share of the vertices may go.
-const LEAST_REMOVABLE: f32 = 0.25;
+const LEAST_REMOVABLE: f32 = 0.5;
+/// The least cosine between a face and the normal of a vertex that is not on a crease.
+const SMOOTH: f32 = 0.95;
 
 /// Where a vertex may go.
 #[derive(Clone, Copy, PartialEq)]
@@ -58,9 +60,16 @@ impl Features {
         let bends = |[m, n]: [Vec3A; 2]| m.dot(n) < self.options.epsilon * m.length() * n.length();
         let base = match self.options.operator {
             EdgeOperator::Sod => bends(faces),
-            EdgeOperator::Esod => {
-                bends(corners.map(|c| view.site(c.next ^ c.prev ^ left.neighbour()).normal))
-            }
+            EdgeOperator::Esod => bends([0, 1].map(|side| {
+                let Corner { next, prev } = corners[side];
+                let (smooth, face) = (
+                    view.site(next ^ prev ^ left.neighbour()).normal,
+                    faces[side],
+                );
+                // The normal of a vertex on a crease says nothing about this side of it.
+                let agrees = smooth.dot(face) > SMOOTH * smooth.length() * face.length();
+                if agrees { smooth } else { face }
+            })),
         };
         base.then(|| (FeatureKind::Base, bends(faces)))
     }

@@ -21,6 +21,8 @@ use crate::{
 pub(in crate::contract) struct Hybrid;
 
 impl Metric for Hybrid {
+    const BRISK: bool = true;
+
     #[inline]
     fn face_weight(length: f32, spread: f32) -> f32 {
         (length + tune(3, 0.0) * spread) / (length * length + 1e-6 * spread * spread + 1e-30)
@@ -47,7 +49,7 @@ impl Metric for Hybrid {
             return Some(free.first());
         }
         // Where opposite sides cancel, the volume is kept loosely or not at all.
-        let slack = f32x4::splat((a.area + b.area) * tune(5, 0.02) + 1e-20);
+        let slack = f32x4::splat((a.area + b.area) * tune(5, 0.2) + 1e-20);
         let (normal, level) = star.volume_plane();
         let normal = Vec3x4::splat(normal);
         let way = factors.solve(normal);

@@ -18,6 +18,8 @@ use crate::{
 const BORDER_UNITS: f64 = 9.0;
 /// Pairs with more triangles than this are ordered by their sites, which keeps a fan linear.
 const LARGEST_STAR: usize = 64;
+/// With no more vertices than this, where order matters most, every pair is costed in full.
+const SMALL_MESH: usize = 4096;
 
 pub(in crate::contract) struct Memoryless {
     options: MemorylessOptions,
@@ -116,6 +118,12 @@ impl Memoryless {
     }
 }
 
+/// Whether a vertex is on neither a border nor a crease.
+fn is_smooth(view: View, vertex: u32) -> bool {
+    let site = view.site(vertex);
+    !view.is_open(vertex) && site.normal.length_squared() > 0.9 * site.area * site.area
+}
+
 /// What a site holds beyond the paper's terms: attributes, and folds of a two-sided sheet.
 fn unseen_stiffness(view: View, vertex: u32) -> DMat3 {
     let site = view.site(vertex);
@@ -143,11 +151,11 @@ impl Metric for Memoryless {
         site.weight / (site.area + 1e-20)
     }
 
-    fn border_weight(&self, length_squared: f32) -> f32 {
+    fn border_weight(&self, length_squared: f32, _: f32) -> f32 {
         self.border as f32 * length_squared
     }
 
-    /// The sites give the same order as the full construction for ordinary interior edges.
+    /// The sites give the same order as the full construction where a fine mesh is smooth.
     #[inline(always)]
     fn estimate(&self, view: View, pairs: Pairs, star: &mut Star) -> Estimate {
         let (a, b, quadric) = view.pairs(pairs);
@@ -156,8 +164,8 @@ impl Metric for Memoryless {
         for lane in 0..4 {
             let pair = pairs.map(|ends| ends[lane]);
             let ordinary = self.options.placement == Placement::Optimal
-                && crate::contract::tune::tune(10, 0.0) == 0.0
-                && !pair.iter().any(|&v| view.is_open(v));
+                && view.vertices.len() > SMALL_MESH
+                && pair.iter().all(|&v| is_smooth(view, v));
             let size: usize = pair
                 .iter()
                 .map(|&vertex| view.rings.range(vertex).len())

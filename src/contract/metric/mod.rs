@@ -20,7 +20,7 @@ use super::{
     star::Star,
     work_mesh::{Rings, Vertex},
 };
-use crate::mesh::Vec3x4;
+use crate::{contract::tune::tune, mesh::Vec3x4};
 
 /// The mesh as it was at the start of a pass.
 #[derive(Clone, Copy)]
@@ -78,6 +78,8 @@ pub(super) struct Estimate {
 pub(super) trait Metric: Sync {
     /// Whether merged vertices keep the attributes of the vertex whose place they take.
     const HALF_EDGE: bool = false;
+    /// Whether it gives up a little accuracy for far fewer passes.
+    const BRISK: bool = false;
 
     /// The factor on `(normal . x)^2` for a triangle whose normal has the given `length`, twice its
     /// area. `spread` is the sum of two squared sides. By default the weight is the area.
@@ -92,9 +94,10 @@ pub(super) trait Metric: Sync {
         1.0
     }
 
-    /// The factor on `|edge cross x|^2` for a border edge of the given squared length.
-    fn border_weight(&self, _length_squared: f32) -> f32 {
-        super::tune::tune(1, 1.0)
+    /// The factor on `|edge cross x|^2` for a border edge of the given squared length, whose
+    /// triangles have twice this `area`. By default a short edge holds as firmly as they do.
+    fn border_weight(&self, length_squared: f32, area: f32) -> f32 {
+        (tune(40, 1.0) * area / (length_squared + 1e-20)).clamp(1.0, 1e4) * tune(1, 1.0)
     }
 
     /// Sees the mesh at the start of each pass.
