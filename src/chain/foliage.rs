@@ -13,7 +13,9 @@ use crate::{
     metro::Surface,
 };
 
-/// Coverage within this share of the source's is right, and within twice that left alone.
+/// Coverage within this share of the source's is left alone.
+const SLACK: f32 = 0.07;
+/// How closely the search meets its aim.
 const TOLERANCE: f32 = 0.02;
 /// Steps of the search for the growth, at most.
 const ROUNDS: usize = 5;
@@ -196,12 +198,12 @@ impl Growth<'_> {
             (coverage(&corners, bounds) - wanted) / (wanted + 0.02 * wanted.w + 1.0)
         };
         let plain = excess(triangles.iter().map(|&(_, corners)| corners).collect());
-        let slack = crate::contract::tune::tune(7, 0.08);
-        let beyond_slack = |off: Vec4| off - off.clamp(Vec4::splat(-slack), Vec4::splat(slack));
+
+        let beyond_slack = |off: Vec4| off - off.clamp(Vec4::splat(-SLACK), Vec4::splat(SLACK));
         if beyond_slack(plain) == Vec4::ZERO {
             return None;
         }
-        self.may_shrink = plain.max_element() > slack;
+        self.may_shrink = plain.max_element() > SLACK;
         // Growth slides the texture, so it goes no further than it has to.
         let aim = plain - beyond_slack(plain);
         let mut excess_at = |gains: Vec3A| {
@@ -255,11 +257,9 @@ impl Growth<'_> {
             .sqrt()
             .min(widest)
             .max(if self.may_shrink { 0.5 } else { 1.0 });
-        if scale == 1.0 {
-            return point;
-        }
+
         let Bounds { min, max } = self.foliage.bounds;
-        (mass.center() + (point - mass.center()) * scale)
+        (point + (point - mass.center()) * (scale - 1.0))
             .max(min.into())
             .min(max.into())
     }

@@ -17,6 +17,9 @@ const WINDOW: usize = 16;
 /// The squared distance over which a card joins anything, as a share of its site's area.
 const CARD_REACH: f32 = 0.03;
 
+/// How much of its follow-up a join pays for.
+const FOLLOW_UP: f32 = 1.5;
+
 /// Which vertices may pair up. Those of different parts, and those on borders, always may.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Reach {
@@ -87,8 +90,7 @@ fn may_pair(view: View, [a, b]: [u32; 2], reach: Reach) -> bool {
     let snug = |end: u32| {
         !view.vertices[end as usize].card || {
             let gap = view.position(a).distance_squared(view.position(b));
-            gap.max(nearest_neighbours(view, [a, b])[0])
-                <= super::tune::tune(18, CARD_REACH) * view.site(end).area
+            gap.max(nearest_neighbours(view, [a, b])[0]) <= CARD_REACH * view.site(end).area
         }
     };
     (apart || (view.is_open(a) && view.is_open(b)) || facing()) && snug(a) && snug(b) && !joined()
@@ -102,9 +104,7 @@ pub(super) fn follow_up_cost(view: View, pair: [u32; 2]) -> f32 {
     let [first, second] = nearest_neighbours(view, pair);
     let faces = !pair.iter().all(|&end| view.is_open(end));
     let [a, b] = pair.map(|end| view.site(end).matrix.trace());
-    (first + if faces { second } else { 0.0 })
-        * (a * b / (a + b + 1e-25))
-        * super::tune::tune(28, 1.5)
+    (first + if faces { second } else { 0.0 }) * (a * b / (a + b + 1e-25)) * FOLLOW_UP
 }
 
 /// The squared distances from the two neighbours of a pair's first vertex that are nearest to

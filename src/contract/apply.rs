@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::{
     plan::Plan,
-    work_mesh::{BLOCK, Corner, Rings, WorkMesh},
+    work_mesh::{BLOCK, Corner, Rings, Vertex, WorkMesh},
 };
 
 /// Gives a buffer a new length, with any contents, and hands memory back as the mesh shrinks.
@@ -100,8 +100,8 @@ impl Compaction {
             });
     }
 
-    /// Replaces the mesh. Its kept vertices already hold what they have become.
-    pub fn finish(&mut self, mesh: &mut WorkMesh) {
+    /// Replaces the mesh. `merge` gives the kept vertices what they become.
+    pub fn finish(&mut self, mesh: &mut WorkMesh, merge: impl FnOnce(&mut [Vertex]) + Send) {
         let mut corners = std::mem::take(&mut self.rings.corners);
         let WorkMesh {
             positions,
@@ -110,6 +110,7 @@ impl Compaction {
         } = mesh;
         rayon::join(
             || {
+                merge(vertices);
                 for (new, &[old, _]) in self.origins.iter().enumerate() {
                     (positions[new], vertices[new]) =
                         (positions[old as usize], vertices[old as usize]);

@@ -70,13 +70,14 @@ pub(super) fn mark_cards(mesh: &mut WorkMesh, parts: usize, diagonal: f32) {
         }
     });
     each_normal(|part, normal| part.shown += normal.dot(part.front).abs());
-    let is_card = |part: &Part| {
-        part.shown > super::tune::tune(47, FLATNESS) * part.area * part.front.length()
-    };
+    let is_card = |part: &Part| part.shown > FLATNESS * part.area * part.front.length();
     let cards: Vec<bool> = parts.iter().map(is_card).collect();
     if cards.iter().filter(|&&card| card).count() >= LEAST_CARDS {
         for vertex in &mut mesh.vertices {
             vertex.card = cards[vertex.part as usize];
+            // Equal cards would go in the order of their numbers, and leave one side bald.
+            let rank = (vertex.part.wrapping_mul(0x9E37_79B9) >> 16) as f32 / 65536.0;
+            vertex.importance *= 1.0 + f32::from(vertex.card) * rank;
         }
     }
 }

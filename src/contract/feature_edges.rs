@@ -4,9 +4,9 @@ use glam::Vec3;
 
 use super::{
     AttributeWeights, FeatureOptions, PairThreshold,
-    engine::{MetricChoice, Options},
     input::Input,
     metric::{Features, View},
+    run::{MetricChoice, Options},
     site::Survey,
 };
 use crate::mesh::TriMesh;

@@ -6,8 +6,8 @@ use rayon::prelude::*;
 use super::{
     attributes::{Attributes, Sources},
     cards::mark_cards,
-    engine::{MetricChoice, Options},
     record::{NONE, Record},
+    run::{MetricChoice, Options},
     work_mesh::{Rings, Vertex, WorkMesh, is_border},
 };
 use crate::mesh::{Bounds, Frame, Semantic, Sets, TriMesh, Weld, weld_positions};

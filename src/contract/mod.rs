@@ -9,20 +9,24 @@ mod attributes;
 mod cards;
 mod engine;
 mod feature_edges;
+mod gap;
 mod input;
 mod metric;
 mod moment;
 mod options;
+mod order;
 mod pairs;
 mod plan;
 mod pockets;
 mod quadric;
 mod record;
+mod region;
+mod run;
 mod schedule;
 mod seal;
 mod site;
 mod star;
-pub mod tune;
+
 mod validity;
 mod work_mesh;
 
@@ -33,7 +37,7 @@ pub use options::{
 };
 pub(crate) use {
     attributes::WedgeRecord,
-    engine::{MetricChoice, Options, Until, run},
     moment::Moment,
     record::{NONE, Record},
+    run::{MetricChoice, Options, Until, run},
 };

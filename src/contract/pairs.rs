@@ -7,6 +7,7 @@ use super::{
     star::Star,
     work_mesh::{BLOCK, Side},
 };
+use crate::mesh::with_best_instructions;
 
 /// Two vertices that might merge, the lower first.
 #[derive(Clone, Copy, Debug, Default)]
@@ -38,7 +39,7 @@ impl PairList {
             });
     }
 
-    /// Adds costed pairs that are not edges.
+    /// Adds costed pairs that are not edges. Those cheaper than `overdue` go before any edge.
     pub fn add(&mut self, view: View, metric: &impl Metric, mut pairs: Vec<Pair>, overdue: f32) {
         pairs
             .par_chunks_mut(4 * BLOCK)
@@ -53,7 +54,7 @@ impl PairList {
             }
             pair.cost += super::aggregate::follow_up_cost(view, pair.ends);
             if pair.cost < overdue {
-                pair.cost *= super::tune::tune(33, 1e-9);
+                pair.cost *= 1e-9;
             }
             self.blocks[pair.ends[0] as usize / BLOCK].push(pair);
         }
@@ -154,6 +155,14 @@ fn list_edges(
 }
 
 fn cost(view: View, metric: &impl Metric, pairs: &mut [Pair], wedges: &[WedgePair]) {
+    with_best_instructions(
+        #[inline(always)]
+        || cost_in_fours(view, metric, pairs, wedges),
+    );
+}
+
+#[inline(always)]
+fn cost_in_fours(view: View, metric: &impl Metric, pairs: &mut [Pair], wedges: &[WedgePair]) {
     let mut star = Star::default();
     let mut wedges = wedges.iter().peekable();
     for (batch, pairs) in pairs.chunks_mut(4).enumerate() {

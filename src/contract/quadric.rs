@@ -7,6 +7,16 @@ use wide::f32x4;
 
 use crate::mesh::Vec3x4;
 
+/// A direction in which a form is less stiff than this share of its trace counts as free.
+const LEAST_STIFFNESS: f32 = 1e-4;
+
+/// The weight that makes a short edge hold to its line as firmly as its triangle, of twice this
+/// `area`, holds to its plane.
+#[inline]
+pub(super) fn line_weight(length_squared: f32, area: f32) -> f32 {
+    (area / (length_squared + 1e-20)).clamp(1.0, 1e4)
+}
+
 /// A symmetric 3x3 matrix.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Sym3 {
@@ -18,7 +28,7 @@ pub(super) struct Sym3 {
 
 impl Sym3 {
     /// The form `weight * (normal . x)^2`.
-    #[inline]
+    #[inline(always)]
     pub fn plane(normal: Vec3A, weight: f32) -> Self {
         let weighted = normal * weight;
         Self {
@@ -28,7 +38,7 @@ impl Sym3 {
     }
 
     /// The form `weight * |edge cross x|^2`.
-    #[inline]
+    #[inline(always)]
     pub fn line(edge: Vec3A, weight: f32) -> Self {
         let along = Self::plane(edge, weight);
         Self {
@@ -37,12 +47,12 @@ impl Sym3 {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn trace(&self) -> f32 {
         self.diagonal.element_sum()
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn apply(&self, v: Vec3A) -> Vec3A {
         self.diagonal * v + self.mixed * v.yzx() + self.mixed.zxy() * v.zxy()
     }
@@ -51,7 +61,7 @@ impl Sym3 {
 impl Add for Sym3 {
     type Output = Self;
 
-    #[inline]
+    #[inline(always)]
     fn add(self, other: Self) -> Self {
         Self {
             diagonal: self.diagonal + other.diagonal,
@@ -61,7 +71,7 @@ impl Add for Sym3 {
 }
 
 impl AddAssign for Sym3 {
-    #[inline]
+    #[inline(always)]
     fn add_assign(&mut self, other: Self) {
         *self = *self + other;
     }
@@ -70,7 +80,7 @@ impl AddAssign for Sym3 {
 impl Mul<f32> for Sym3 {
     type Output = Self;
 
-    #[inline]
+    #[inline(always)]
     fn mul(self, scale: f32) -> Self {
         Self {
             diagonal: self.diagonal * scale,
@@ -88,7 +98,7 @@ pub(super) struct Sym3x4 {
 
 impl Sym3x4 {
     /// The forms `weight * (normal . x)^2`.
-    #[inline]
+    #[inline(always)]
     pub fn plane(normal: Vec3x4, weight: f32x4) -> Self {
         let Vec3x4 { x, y, z } = normal * weight;
         Self {
@@ -97,7 +107,7 @@ impl Sym3x4 {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn splat(matrix: Sym3) -> Self {
         Self {
             diagonal: Vec3x4::splat(matrix.diagonal),
@@ -106,7 +116,7 @@ impl Sym3x4 {
     }
 
     /// The four added up.
-    #[inline]
+    #[inline(always)]
     pub fn sum(&self) -> Sym3 {
         Sym3 {
             diagonal: self.diagonal.sum(),
@@ -114,12 +124,12 @@ impl Sym3x4 {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn trace(&self) -> f32x4 {
         self.diagonal.x + self.diagonal.y + self.diagonal.z
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn apply(&self, v: Vec3x4) -> Vec3x4 {
         let (d, m) = (self.diagonal, self.mixed);
         Vec3x4::new(
@@ -131,7 +141,7 @@ impl Sym3x4 {
 
     /// Factors the matrices with `shift` added to their diagonals, which must make them definite.
     /// Unlike Cramer's rule, this stays exact across a plane that leaves two directions nearly free.
-    #[inline]
+    #[inline(always)]
     pub fn factor(&self, shift: f32x4) -> Factors {
         let (d, m) = (self.diagonal, self.mixed);
         let inverse = |pivot: f32x4| f32x4::ONE / (pivot.fast_max(f32x4::ZERO) + shift);
@@ -153,7 +163,7 @@ impl Sym3x4 {
 impl Add for Sym3x4 {
     type Output = Self;
 
-    #[inline]
+    #[inline(always)]
     fn add(self, other: Self) -> Self {
         Self {
             diagonal: self.diagonal + other.diagonal,
@@ -171,7 +181,7 @@ pub(super) struct Factors {
 }
 
 impl Factors {
-    #[inline]
+    #[inline(always)]
     pub fn solve(&self, v: Vec3x4) -> Vec3x4 {
         let y = v.y - self.yx * v.x;
         let z = (v.z - self.zx * v.x - self.zy * y) * self.inverse.z;
@@ -193,7 +203,7 @@ pub(super) struct PairQuadric {
 
 impl PairQuadric {
     /// The sum of a form about the first vertex and one about the second.
-    #[inline]
+    #[inline(always)]
     pub fn new(first: Sym3x4, second: Sym3x4, edge: Vec3x4) -> Self {
         let pull = second.apply(edge);
         Self {
@@ -204,7 +214,7 @@ impl PairQuadric {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn at(&self, x: Vec3x4) -> f32x4 {
         (x.dot(self.matrix.apply(x) - self.pull - self.pull) + self.constant).fast_max(f32x4::ZERO)
     }
@@ -213,14 +223,14 @@ impl PairQuadric {
     ///
     /// Directions that the form leaves free, as on a plane or along a crease, fall back to the best
     /// point of the edge, and to its middle if the whole edge is as good.
-    #[inline]
+    #[inline(always)]
     pub fn minimum(&self) -> (Vec3x4, Factors) {
         let trace = self.matrix.trace() + 1e-25;
         let bent = self.matrix.apply(self.edge);
         let noise = trace * self.edge.length_squared() * 1e-6 + 1e-30;
         let along = (self.pull.dot(self.edge) + noise * 0.5) / (bent.dot(self.edge).abs() + noise);
         let along = along.fast_max(f32x4::ZERO).fast_min(f32x4::ONE);
-        let factors = self.matrix.factor(trace * super::tune::tune(0, 1e-4));
+        let factors = self.matrix.factor(trace * LEAST_STIFFNESS);
         (
             self.edge * along + factors.solve(self.pull - bent * along),
             factors,

@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::{pairs::Pair, plan::CLIFF, tune::tune};
+use super::{pairs::Pair, plan::CLIFF};
 
 /// How much a pass takes on. Smaller passes follow the order of costs more closely.
 #[derive(Clone, Copy)]
@@ -15,27 +15,22 @@ pub(super) struct Pace {
 }
 
 impl Pace {
-    pub fn brisk() -> Self {
-        Self {
-            first: tune(12, 0.45),
-            least: tune(13, 0.3),
-            dear: tune(14, 64.0),
-        }
-    }
-    pub fn fine() -> Self {
-        Self {
-            first: 0.0,
-            least: tune(8, 0.08),
-            dear: tune(9, 4.0),
-        }
-    }
-    pub fn careful() -> Self {
-        Self {
-            first: tune(36, 0.3),
-            least: tune(37, 0.1),
-            dear: tune(38, 4.0),
-        }
-    }
+    /// About three times the work of one pass over the source.
+    pub const BRISK: Self = Self {
+        first: 0.45,
+        least: 0.3,
+        dear: 64.0,
+    };
+    pub const CAREFUL: Self = Self {
+        first: 0.3,
+        least: 0.1,
+        dear: 4.0,
+    };
+    pub const FINE: Self = Self {
+        first: 0.08,
+        least: 0.08,
+        dear: 4.0,
+    };
 
     /// How many contractions a pass aims at. Passes shrink with the mesh, where order matters most and
     /// they cost least.

@@ -1,5 +1,7 @@
 //! What the triangles round each vertex say about moving it.
 
+use std::ops::Range;
+
 use bytemuck::{Pod, Zeroable};
 use glam::{Vec3A, Vec4};
 use rayon::prelude::*;
@@ -11,7 +13,7 @@ use super::{
     quadric::{Sym3, Sym3x4},
     work_mesh::{BLOCK, Corner, Side, WorkMesh, is_border},
 };
-use crate::mesh::Vec3x4;
+use crate::mesh::{Vec3x4, with_best_instructions};
 
 /// A vertex's error as a quadratic form about the vertex, packed into one cache line.
 #[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
@@ -121,30 +123,42 @@ impl Survey {
             .sites
             .par_chunks_mut(BLOCK)
             .zip(self.traits.par_chunks_mut(BLOCK));
-        blocks.enumerate().for_each(|(block, (sites, traits))| {
-            let mut sides = Vec::new();
-            let home = (block * BLOCK / region * region) as u32;
-            for (vertex, (site, traits)) in
-                ((block * BLOCK) as u32..).zip(sites.iter_mut().zip(traits))
-            {
-                let (mut parts, reach) = faces_at::<M>(mesh, vertex, home, &mut traits.open);
-                traits.frontier = reach as usize >= region;
-                // Normals cancel at a fold.
-                if traits.open || parts.normal.length_squared() < 0.4 * parts.area * parts.area {
-                    let edges = mesh.rings.edges(vertex, &mut sides);
-                    parts.matrix += edges.fold(Sym3::default(), |sum, edge| {
-                        traits.frontier |=
-                            edge[0].neighbour().wrapping_sub(home) as usize >= region;
-                        sum + outline(mesh, vertex, edge, metric)
-                    });
-                }
-                if let Some(attributes) = attributes {
-                    parts.matrix += attributes.stiffness(vertex) * M::density(&parts);
-                }
-                parts.matrix = parts.matrix * mesh.vertices[vertex as usize].importance;
-                *site = Site::pack(parts);
-            }
+        blocks.enumerate().for_each(|(block, out)| {
+            let first = block * BLOCK;
+            let home = (first / region * region) as u32..((first / region + 1) * region) as u32;
+            with_best_instructions(
+                #[inline(always)]
+                || survey_block((mesh, attributes, metric), first as u32, home, out),
+            );
         });
+    }
+}
+
+/// Surveys the vertices from `first` on, which lie in the region `home`.
+#[inline(always)]
+fn survey_block<M: Metric>(
+    (mesh, attributes, metric): (&WorkMesh, Option<&Attributes>, &M),
+    first: u32,
+    home: Range<u32>,
+    (sites, traits): (&mut [Site], &mut [Traits]),
+) {
+    let mut sides = Vec::new();
+    for (vertex, (site, traits)) in (first..).zip(sites.iter_mut().zip(traits)) {
+        let (mut parts, reach) = faces_at::<M>(mesh, vertex, home.start, &mut traits.open);
+        traits.frontier = reach >= home.end - home.start;
+        // Normals cancel at a fold.
+        if traits.open || parts.normal.length_squared() < 0.4 * parts.area * parts.area {
+            let edges = mesh.rings.edges(vertex, &mut sides);
+            parts.matrix += edges.fold(Sym3::default(), |sum, edge| {
+                traits.frontier |= !home.contains(&edge[0].neighbour());
+                sum + outline(mesh, vertex, edge, metric)
+            });
+        }
+        if let Some(attributes) = attributes {
+            parts.matrix += attributes.stiffness(vertex) * M::density(&parts);
+        }
+        parts.matrix = parts.matrix * mesh.vertices[vertex as usize].importance;
+        *site = Site::pack(parts);
     }
 }
 
@@ -155,7 +169,10 @@ fn faces_at<M: Metric>(mesh: &WorkMesh, vertex: u32, home: u32, open: &mut bool)
     let (mut matrix, mut normal, mut area) = (Sym3::default(), Vec3A::ZERO, 0.0);
     let (mut balance, mut reach) = (0u64, 0);
     for &Corner { next, prev } in mesh.rings.of(vertex) {
-        let [u, v] = [next, prev].map(|other| mesh.positions[other as usize] - position);
+        let (u, v) = (
+            mesh.positions[next as usize] - position,
+            mesh.positions[prev as usize] - position,
+        );
         let face = u.cross(v);
         let length = face.length();
         matrix += Sym3::plane(face, M::face_weight(length, (u * u + v * v).element_sum()));

@@ -42,7 +42,7 @@ pub(super) struct Star {
 
 impl Star {
     /// Collects the star. `now` gives the vertex that an earlier one has become in this pass.
-    #[inline]
+    #[inline(always)]
     pub fn gather(
         &mut self,
         pair @ [a, b]: [u32; 2],
@@ -123,19 +123,19 @@ impl Star {
     }
 
     /// The triangles that touch one vertex of the pair and not the other.
-    #[inline]
+    #[inline(always)]
     pub fn alone(&self, end: usize) -> &[Corner] {
         &self.corners[[0, self.starts[0]][end]..self.starts[end]]
     }
 
     /// The triangles that the contraction removes, as the first vertex sees them.
-    #[inline]
+    #[inline(always)]
     pub fn shared(&self) -> &[Corner] {
         &self.corners[self.starts[1]..self.count]
     }
 
     /// The third vertex of each triangle that the contraction removes.
-    #[inline]
+    #[inline(always)]
     pub fn apexes(&self) -> impl Iterator<Item = u32> {
         self.shared()
             .iter()
@@ -143,13 +143,13 @@ impl Star {
     }
 
     /// How many triangles the merged vertex has.
-    #[inline]
+    #[inline(always)]
     pub fn staying(&self) -> usize {
         self.starts[1]
     }
 
     /// The plane `normal . x = offset` of the places that keep the enclosed volume.
-    #[inline]
+    #[inline(always)]
     pub fn volume_plane(&self) -> (Vec3A, f32) {
         let (mut normal, mut second) = (Vec3x4::default(), Vec3x4::default());
         for faces in &self.faces {

@@ -10,10 +10,12 @@ use crate::mesh::Vec3x4;
 const LEAST_COSINE: f32 = 0.2;
 /// A triangle whose height is less than this share of its length has no trustworthy normal.
 const SLIVER: f32 = 1e-4;
+/// Triangles have a common side if the square of their mean normal is above this.
+const ONE_SIDED: f32 = 0.4;
 
 /// Whether contracting the pair would pinch the surface, close a hole, join two parts or remove
 /// one: the link condition of Dey, Edelsbrunner, Guha and Nekhayev (1999).
-#[inline]
+#[inline(always)]
 pub(super) fn changes_topology(star: &Star, open: [bool; 2]) -> bool {
     let (first, second, shared) = (star.alone(0), star.alone(1), star.shared().len());
     if open == [false; 2] && shared == 2 && star.staying() <= 32 {
@@ -23,6 +25,12 @@ pub(super) fn changes_topology(star: &Star, open: [bool; 2]) -> bool {
         };
         return star.staying() <= 2 || first.iter().fold(false, common);
     }
+    changes_topology_anywhere(star, open)
+}
+
+/// The same, for any rings at all.
+fn changes_topology_anywhere(star: &Star, open: [bool; 2]) -> bool {
+    let (first, second, shared) = (star.alone(0), star.alone(1), star.shared().len());
     if shared == 0 || star.staying() == 0 || (open == [true; 2] && shared.is_multiple_of(2)) {
         return true;
     }
@@ -47,7 +55,7 @@ pub(super) fn changes_topology(star: &Star, open: [bool; 2]) -> bool {
 /// Whether every staying triangle still faces its way with the merged vertex at `offset`.
 ///
 /// A height field also stays one: no triangle tips past the vertical, where `up` is given.
-#[inline]
+#[inline(always)]
 pub(super) fn keeps_facing(star: &Star, offset: Vec3A, area: f32, up: Option<Vec3A>) -> bool {
     let mean = star
         .faces
@@ -55,8 +63,7 @@ pub(super) fn keeps_facing(star: &Star, offset: Vec3A, area: f32, up: Option<Vec
         .fold(Vec3x4::default(), |sum, faces| sum + faces.normal)
         .sum();
     // Round a thin part or a point where parts meet, the triangles have no common side.
-    let sided = !star.shared().is_empty()
-        && mean.length_squared() > super::tune::tune(27, 0.4) * area * area;
+    let sided = !star.shared().is_empty() && mean.length_squared() > ONE_SIDED * area * area;
     let mean = if sided { mean } else { Vec3A::ZERO };
     let (at, mean) = (Vec3x4::splat(offset), Vec3x4::splat(mean));
     let mut bad = f32x4::ZERO;

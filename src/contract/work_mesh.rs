@@ -182,6 +182,7 @@ impl WorkMesh {
     pub fn region_size(&self) -> usize {
         match self.vertices.len() {
             count @ ..2048 => count.max(1).next_multiple_of(BLOCK),
+            count @ ..8192 => count.div_ceil(2).next_multiple_of(BLOCK),
             count => count.div_ceil(4).min(32 * BLOCK).next_multiple_of(BLOCK),
         }
     }

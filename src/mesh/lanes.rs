@@ -14,57 +14,57 @@ pub(crate) struct Vec3x4 {
 }
 
 impl Vec3x4 {
-    #[inline]
+    #[inline(always)]
     pub fn new(x: f32x4, y: f32x4, z: f32x4) -> Self {
         Self { x, y, z }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn splat(v: Vec3A) -> Self {
         Self::new(v.x.into(), v.y.into(), v.z.into())
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn gather(vectors: [Vec3A; 4]) -> Self {
         let [x, y, z, _] = f32x4::transpose(bytemuck::cast(vectors));
         Self { x, y, z }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn scatter(self) -> [Vec3A; 4] {
         bytemuck::cast(f32x4::transpose([self.x, self.y, self.z, f32x4::ZERO]))
     }
 
     /// The vector in the first lane.
-    #[inline]
+    #[inline(always)]
     pub fn first(self) -> Vec3A {
         self.scatter()[0]
     }
 
     /// The four added up.
-    #[inline]
+    #[inline(always)]
     pub fn sum(self) -> Vec3A {
         let [a, b, c, d] = self.scatter();
         (a + b) + (c + d)
     }
 
     /// Zero in the lanes where `mask` is not set.
-    #[inline]
+    #[inline(always)]
     pub fn masked(self, mask: f32x4) -> Self {
         Self::new(self.x & mask, self.y & mask, self.z & mask)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn dot(self, other: Self) -> f32x4 {
         self.x * other.x + self.y * other.y + self.z * other.z
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn length_squared(self) -> f32x4 {
         self.dot(self)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn cross(self, other: Self) -> Self {
         Self::new(
             self.y * other.z - self.z * other.y,
@@ -77,7 +77,7 @@ impl Vec3x4 {
 impl Add for Vec3x4 {
     type Output = Self;
 
-    #[inline]
+    #[inline(always)]
     fn add(self, other: Self) -> Self {
         Self::new(self.x + other.x, self.y + other.y, self.z + other.z)
     }
@@ -86,7 +86,7 @@ impl Add for Vec3x4 {
 impl Sub for Vec3x4 {
     type Output = Self;
 
-    #[inline]
+    #[inline(always)]
     fn sub(self, other: Self) -> Self {
         Self::new(self.x - other.x, self.y - other.y, self.z - other.z)
     }
@@ -95,7 +95,7 @@ impl Sub for Vec3x4 {
 impl Mul<f32x4> for Vec3x4 {
     type Output = Self;
 
-    #[inline]
+    #[inline(always)]
     fn mul(self, scale: f32x4) -> Self {
         Self::new(self.x * scale, self.y * scale, self.z * scale)
     }

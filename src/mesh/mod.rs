@@ -7,6 +7,7 @@ mod attribute;
 mod blend;
 mod bounds;
 mod cache_order;
+mod dispatch;
 mod frame;
 mod lanes;
 mod length;
@@ -23,6 +24,7 @@ pub use tri_mesh::{MeshError, TriMesh, triangle_count};
 pub(crate) use {
     blend::{Influences, blend_vertices},
     cache_order::{cache_order, number_by_first_use},
+    dispatch::with_best_instructions,
     frame::Frame,
     lanes::Vec3x4,
     morton::{Coded, Curve, sort_by_code},

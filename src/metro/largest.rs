@@ -52,9 +52,7 @@ pub(crate) fn largest_distance(source: &Surface, level: &Surface) -> Largest {
         search.glance(so_far).unwrap_or(so_far)
     });
     // Over a gap in the level, a peak may lie between vertices that are both close to it.
-    searches[0].edges_from = searches[0]
-        .edges_from
-        .min(crate::contract::tune::tune(45, 2.0) * start.distance);
+    searches[0].edges_from = searches[0].edges_from.min(2.0 * start.distance);
     let run = |searches: &[Search; 2], so_far: Largest| {
         let (there, back) = rayon::join(|| searches[0].run(so_far), || searches[1].run(so_far));
         there.into_iter().chain(back).fold(so_far, Largest::max)
@@ -64,8 +62,8 @@ pub(crate) fn largest_distance(source: &Surface, level: &Surface) -> Largest {
     let affordable = (source.sizes().area.max(sizes.area)
         / (2 * source.triangles.len().max(LEAST_SAMPLES)) as f32)
         .sqrt();
-    let close = (crate::contract::tune::tune(43, 0.3) * largest.distance).max(affordable);
-    if largest.distance > crate::contract::tune::tune(44, 0.3) * spacing && close < 0.7 * spacing {
+    let close = (0.3 * largest.distance).max(affordable);
+    if largest.distance > 0.3 * spacing && close < 0.7 * spacing {
         largest = run(
             &searches.map(|search| Search {
                 spacing: close,

@@ -16,6 +16,9 @@ const LEVER: f32 = 0.05;
 /// The bulge of a bend by a right angle, in radii of the zone where its joints blend.
 const BULGE: f32 = 2.0;
 
+/// How far a usual pose goes towards that bend.
+const USUAL_POSE: f32 = 0.4;
+
 /// The deformation of each source vertex.
 pub(super) fn table(primitives: &[TriMesh]) -> Table {
     let mut table = Table::default();
@@ -114,7 +117,7 @@ pub(super) fn move_together(a: &[Vec4; 2], b: &[Vec4; 2]) -> bool {
 }
 
 pub(super) fn weighted([skin, shapes]: [Vec4; 2], weights: &AttributeWeights) -> Vec4 {
-    skin * weights.skin * crate::contract::tune::tune(6, 0.4) + shapes * weights.blend_shape
+    skin * weights.skin * USUAL_POSE + shapes * weights.blend_shape
 }
 
 /// A unit vector for each number, with consecutive ones far apart.

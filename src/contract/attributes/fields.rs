@@ -8,12 +8,14 @@ use super::Attributes;
 use crate::{
     contract::{
         apply::fit,
-        quadric::{Sym3, Sym3x4},
-        tune::tune,
+        quadric::{Sym3, Sym3x4, line_weight},
         work_mesh::{BLOCK, Corner, Side, WorkMesh},
     },
-    mesh::Vec3x4,
+    mesh::{Vec3x4, with_best_instructions},
 };
+
+/// How much more firmly a seam of full contrast holds than a border.
+const SEAM: f32 = 3.0;
 
 /// Four scaled attributes of a wedge, and their mean gradients.
 #[derive(Clone, Copy, Default)]
@@ -72,27 +74,34 @@ impl Attributes {
             });
         blocks.collect::<Vec<_>>().into_par_iter().for_each(
             |(first, vertices, mut fields, mut weights)| {
-                let mut sides = Vec::new();
-                for (vertex, out) in (first..).zip(vertices) {
-                    let wedges = self.wedges_of(vertex).len();
-                    let (own_fields, own_weights);
-                    (own_fields, fields) = fields.split_at_mut(wedges * steering);
-                    (own_weights, weights) = weights.split_at_mut(wedges);
-                    *out = self.fit_vertex(mesh, vertex, own_fields, own_weights);
-                    if out.touches_seam {
-                        let seams = mesh
-                            .rings
-                            .edges(vertex, &mut sides)
-                            .filter(|edge| self.is_seam(edge));
-                        seams.for_each(|edge| out.stiffness += self.seam_line(mesh, vertex, edge));
-                    }
-                }
+                with_best_instructions(
+                    #[inline(always)]
+                    || {
+                        let mut sides = Vec::new();
+                        for (vertex, out) in (first..).zip(vertices) {
+                            let wedges = self.wedges_of(vertex).len();
+                            let (own_fields, own_weights);
+                            (own_fields, fields) = fields.split_at_mut(wedges * steering);
+                            (own_weights, weights) = weights.split_at_mut(wedges);
+                            *out = self.fit_vertex(mesh, vertex, own_fields, own_weights);
+                            if out.touches_seam {
+                                let seams = mesh
+                                    .rings
+                                    .edges(vertex, &mut sides)
+                                    .filter(|edge| self.is_seam(edge));
+                                seams.for_each(|edge| {
+                                    out.stiffness += self.seam_line(mesh, vertex, edge)
+                                });
+                            }
+                        }
+                    },
+                )
             },
         );
         self.fields = all;
     }
 
-    #[inline]
+    #[inline(always)]
     fn fit_vertex(
         &self,
         mesh: &WorkMesh,
@@ -161,7 +170,7 @@ impl Attributes {
                 .map(jump)
                 .fold(f32x4::ZERO, |sum, jump| sum + jump * jump);
             if a.kind == b.kind {
-                (tune(25, 4.0) * squared.reduce_add() / self.scales.detail.powi(2)).min(1.0)
+                (4.0 * squared.reduce_add() / self.scales.detail.powi(2)).min(1.0)
             } else {
                 1.0
             }
@@ -184,9 +193,7 @@ impl Attributes {
             .fold(0.0, f32::max);
         Sym3::line(
             along,
-            tune(26, 3.0)
-                * strongest
-                * (tune(46, 1.0) * area / (along.length_squared() + 1e-20)).clamp(1.0, 1e4),
+            SEAM * strongest * line_weight(along.length_squared(), area),
         )
     }
 

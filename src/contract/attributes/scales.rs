@@ -9,9 +9,17 @@ use wide::f32x4;
 
 use super::{layout::Table, sources::numbered_triangles};
 use crate::{
-    contract::{AttributeWeights, tune::tune},
+    contract::AttributeWeights,
     mesh::{Frame, Semantic, Sets, TriMesh},
 };
+
+// These three give the least image error in the `appearance` benchmark.
+/// What a change of one in a normal counts for, in sizes of a triangle.
+const NORMAL: f32 = 0.13;
+/// The same for a colour.
+const COLOR: f32 = 0.5;
+/// What a slide of the texture counts for, beside a move of the surface by as much.
+const UV: f32 = 0.3;
 
 pub(super) struct Scales {
     /// How many blocks of a row steer the cost.
@@ -43,9 +51,9 @@ impl Scales {
         let mut uv_lanes = Vec::new();
         for column in &table.columns {
             let scale = match column.semantic {
-                Semantic::Normal => tune(20, 0.13) * weights.normal,
-                Semantic::Color(_) => tune(21, 0.5) * weights.color,
-                Semantic::Custom(_) if weights.custom > 0.0 => tune(21, 0.5) * weights.custom,
+                Semantic::Normal => NORMAL * weights.normal,
+                Semantic::Color(_) => COLOR * weights.color,
+                Semantic::Custom(_) if weights.custom > 0.0 => COLOR * weights.custom,
                 Semantic::TexCoord(set) => {
                     uv_lanes.push((column.lanes.start, if set == 0 { 1.0 } else { 0.25 }));
                     continue;
@@ -55,7 +63,7 @@ impl Scales {
             bytemuck::cast_slice_mut(&mut relative)[column.lanes.clone()].fill(scale);
         }
         if let Some(lane) = sketch {
-            fixed[lane / 4] = f32x4::splat(tune(22, 1.0));
+            fixed[lane / 4] = f32x4::ONE;
         }
         let all_steer = table.columns.iter().all(|column| match column.semantic {
             Semantic::Normal => weights.normal > 0.0,
@@ -76,7 +84,7 @@ impl Scales {
                 {
                     let lanes: &mut [f32] =
                         bytemuck::cast_slice_mut(&mut fixed[chart * steering..]);
-                    lanes[lane..lane + 2].fill(size * share * tune(23, 0.3) * weights.uv);
+                    lanes[lane..lane + 2].fill(size * share * UV * weights.uv);
                 }
             }
         }
@@ -129,5 +137,5 @@ fn texture_sizes(
         sum[1] += f64::from(p.distance_squared(q) + q.distance_squared(r) + r.distance_squared(p));
     }
     sums.into_iter()
-        .map(|[world, texture]| ((world / texture).sqrt() as f32).min(tune(24, 3.0) * Frame::SIZE))
+        .map(|[world, texture]| ((world / texture).sqrt() as f32).min(3.0 * Frame::SIZE))
 }

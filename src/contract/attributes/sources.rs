@@ -65,9 +65,7 @@ impl Sources {
                 own.write_to_slice(&mut surface.numbers_mut(vertex)[lane..]);
             }
         }
-        if crate::contract::tune::tune(17, 1.0) > 0.0 {
-            erase_flat_normals(primitives, &copies, &mut surface);
-        }
+        erase_flat_normals(primitives, &copies, &mut surface);
 
         let owners = (0..)
             .zip(primitives)

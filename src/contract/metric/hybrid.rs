@@ -12,20 +12,24 @@ use super::{Estimate, Metric, Pairs, View, obey_locks, tie_break};
 use crate::{
     contract::{
         quadric::{PairQuadric, Sym3x4},
+        schedule::Pace,
         star::Star,
-        tune::tune,
     },
     mesh::Vec3x4,
 };
 
+/// How loosely the volume is kept, as a share of the area round a pair.
+const SLACK: f32 = 0.2;
+
 pub(in crate::contract) struct Hybrid;
 
 impl Metric for Hybrid {
-    const BRISK: bool = true;
+    const PACE: Pace = Pace::BRISK;
 
-    #[inline]
+    /// The normal of a sliver is mostly rounding error, so its plane fades out.
+    #[inline(always)]
     fn face_weight(length: f32, spread: f32) -> f32 {
-        (length + tune(3, 0.0) * spread) / (length * length + 1e-6 * spread * spread + 1e-30)
+        length / (length * length + 1e-6 * spread * spread + 1e-30)
     }
 
     #[inline(always)]
@@ -41,15 +45,15 @@ impl Metric for Hybrid {
 
     #[inline(always)]
     fn place(&self, view: View, star: &Star, _: &impl Fn(u32) -> Vec3A) -> Option<Vec3A> {
-        let [a, b] = star.pair.map(|vertex| view.site(vertex));
-        let [first, second] = [a.matrix, b.matrix].map(Sym3x4::splat);
+        let (a, b) = (view.site(star.pair[0]), view.site(star.pair[1]));
+        let (first, second) = (Sym3x4::splat(a.matrix), Sym3x4::splat(b.matrix));
         let (free, factors) = PairQuadric::new(first, second, Vec3x4::splat(star.edge)).minimum();
         // Joining two parts fills the gap between them, which is the point of it.
         if star.shared().is_empty() {
             return Some(free.first());
         }
         // Where opposite sides cancel, the volume is kept loosely or not at all.
-        let slack = f32x4::splat((a.area + b.area) * tune(5, 0.2) + 1e-20);
+        let slack = f32x4::splat((a.area + b.area) * SLACK + 1e-20);
         let (normal, level) = star.volume_plane();
         let normal = Vec3x4::splat(normal);
         let way = factors.solve(normal);

@@ -15,12 +15,13 @@ use super::{
     Placement,
     attributes::Attributes,
     plan::Step,
-    quadric::PairQuadric,
+    quadric::{PairQuadric, line_weight},
+    schedule::Pace,
     site::{Site, Site1, Site4, Survey},
     star::Star,
     work_mesh::{Rings, Vertex},
 };
-use crate::{contract::tune::tune, mesh::Vec3x4};
+use crate::mesh::Vec3x4;
 
 /// The mesh as it was at the start of a pass.
 #[derive(Clone, Copy)]
@@ -78,12 +79,12 @@ pub(super) struct Estimate {
 pub(super) trait Metric: Sync {
     /// Whether merged vertices keep the attributes of the vertex whose place they take.
     const HALF_EDGE: bool = false;
-    /// Whether it gives up a little accuracy for far fewer passes.
-    const BRISK: bool = false;
+    /// The size of its passes, unless the mesh is small.
+    const PACE: Pace = Pace::CAREFUL;
 
     /// The factor on `(normal . x)^2` for a triangle whose normal has the given `length`, twice its
     /// area. `spread` is the sum of two squared sides. By default the weight is the area.
-    #[inline]
+    #[inline(always)]
     fn face_weight(length: f32, spread: f32) -> f32 {
         1.0 / (length + 1e-7 * spread + 1e-20)
     }
@@ -95,9 +96,9 @@ pub(super) trait Metric: Sync {
     }
 
     /// The factor on `|edge cross x|^2` for a border edge of the given squared length, whose
-    /// triangles have twice this `area`. By default a short edge holds as firmly as they do.
+    /// triangles have twice this `area`.
     fn border_weight(&self, length_squared: f32, area: f32) -> f32 {
-        (tune(40, 1.0) * area / (length_squared + 1e-20)).clamp(1.0, 1e4) * tune(1, 1.0)
+        line_weight(length_squared, area)
     }
 
     /// Sees the mesh at the start of each pass.
@@ -131,7 +132,7 @@ fn obey_locks(a: &Site4, b: &Site4, edge: Vec3x4, offset: Vec3x4) -> (Vec3x4, f3
 /// drowns the rounding error of the form.
 #[inline(always)]
 fn tie_break(quadric: &PairQuadric) -> f32x4 {
-    quadric.matrix.trace() * quadric.edge.length_squared() * super::tune::tune(2, 1e-6)
+    quadric.matrix.trace() * quadric.edge.length_squared() * 1e-6
 }
 
 impl Placement {
