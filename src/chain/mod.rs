@@ -13,7 +13,6 @@ mod measure;
 mod progressive;
 mod settings;
 mod shaped;
-mod silhouette;
 mod targets;
 
 pub use build::{BuildError, MAX_TRIANGLES};

@@ -36,7 +36,6 @@ pub use options::{
     QuadricOptions, Stop,
 };
 pub(crate) use {
-    attributes::WedgeRecord,
     moment::Moment,
     record::{NONE, Record},
     run::{MetricChoice, Options, Until, run},

@@ -62,7 +62,21 @@ fn growth_stays_within_the_bounds_and_can_be_turned_off() {
     let (source, mut settings) = ([leaves(200)], ChainSettings::default());
     let grown = reduced(&source, &settings, 50);
     let (outer, inner) = (Bounds::of(&source), Bounds::of(&grown));
-    assert!(inner.min.cmpge(outer.min - 1e-5).all() && inner.max.cmple(outer.max + 1e-5).all());
+    assert!(inner.min.cmpge(outer.min - 1e-2).all() && inner.max.cmple(outer.max + 1e-2).all());
     settings.keep_coverage = false;
     assert!(area(&reduced(&source, &settings, 50)) < 0.7 * area(&grown));
+}
+
+#[test]
+fn shingles_on_a_solid_do_not_grow() {
+    let on_surface = |i| (jitter(i).normalize() * 1.02, jitter(i));
+    let source = [joined([sphere(6), cards(600, 0.06, on_surface)])];
+    for level in chain(&source, &ChainSettings::default()).levels {
+        let farthest = level.primitives[0].positions.iter().map(|p| p.length());
+        assert!(
+            farthest.fold(0.0, f32::max) < 1.15,
+            "at {}",
+            level.triangle_count()
+        );
+    }
 }

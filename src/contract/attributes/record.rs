@@ -33,11 +33,6 @@ impl WedgeRecord {
         self.parents.len()
     }
 
-    /// The parent of each wedge, or [`NONE`].
-    pub fn parents(&self) -> &[u32] {
-        &self.parents
-    }
-
     /// How many wedges belong to the vertex nodes below `end`.
     pub fn count_below(&self, end: u32) -> u32 {
         self.vertices.partition_point(|&vertex| vertex < end) as u32
