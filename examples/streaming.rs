@@ -78,8 +78,7 @@ impl Server {
         let bytes = if is_stream(path) {
             std::fs::read(path).map_err(|error| FileError::new(path, error))?
         } else {
-            let settings = ChainSettings::default().with_method(Method::Features);
-            Stream::encode(&model, &settings.into(), &|_| {})?.bytes
+            Stream::encode(&model, &LodSettings::default(), &|_| {})?.bytes
         };
         let bounds = model.scene_bounds()?;
         let scale = 2.0 / bounds.diagonal().max(1e-20);
