@@ -21,6 +21,8 @@ use crate::mesh::{Frame, TriMesh};
 
 /// A mesh with fewer vertices than this can afford small passes.
 const SMALL: usize = 2048;
+/// Clutter goes whatever its size once it costs this many times less than what else goes.
+const NEGLIGIBLE: f32 = 16.0;
 
 pub(super) struct Engine<M> {
     metric: M,
@@ -38,6 +40,8 @@ pub(super) struct Engine<M> {
     plan: Plan,
     compaction: Compaction,
     seals: Seals,
+    /// The cost that the passes have got to.
+    reached: f32,
 }
 
 impl<M: Metric> Engine<M> {
@@ -62,6 +66,7 @@ impl<M: Metric> Engine<M> {
                 frame,
                 gap_squared: -1.0,
                 reach_squared: -1.0,
+                negligible: -1.0,
                 up,
             },
             gap: Gap::new(options, &frame, diagonal, parts),
@@ -71,6 +76,7 @@ impl<M: Metric> Engine<M> {
             plan,
             compaction,
             seals: Seals::default(),
+            reached: 0.0,
         }
     }
 
@@ -94,10 +100,10 @@ impl<M: Metric> Engine<M> {
             let pace = self.pace();
             let goal = pace.goal(self.mesh.vertices.len(), source_vertices);
             self.cost_pairs();
-            self.choose(goal, pace);
+            let held = self.choose(goal, pace);
             allowance = allowance.saturating_sub(self.mesh.triangle_count());
             let stuck = self.plan.steps.is_empty();
-            if allowance == 0 || (stuck && !self.metric.relax() && !self.gap.widen()) {
+            if allowance == 0 || (stuck && !held && !self.metric.relax() && !self.gap.widen()) {
                 break Stop::NoValidPair;
             }
             if !stuck {
@@ -150,7 +156,8 @@ impl<M: Metric> Engine<M> {
         self.pairs.cost_edges(view, &self.metric);
     }
 
-    fn choose(&mut self, goal: usize, pace: Pace) {
+    /// Plans a pass, and says whether it was held back from pairs that are left.
+    fn choose(&mut self, goal: usize, pace: Pace) -> bool {
         let region = self.mesh.region_size();
         let view = View {
             rings: &self.mesh.rings,
@@ -170,21 +177,35 @@ impl<M: Metric> Engine<M> {
         }
         self.plan.start(view);
         let mut rounds = Rounds::new(&sample, stride, goal, pace);
-        while let Some(costs) = rounds.next(self.plan.steps.len()) {
+        let cluttered = self.parts > 1 && self.gap.for_edges().is_some();
+        if cluttered {
+            rounds.restrain(self.reached);
+            self.rules.negligible = self.reached / NEGLIGIBLE;
+        }
+        let mut finished = false;
+        while !finished && let Some(costs) = rounds.next(self.plan.steps.len()) {
             let context = (view, &self.metric, &self.rules);
-            if self.plan.extend(
+            finished = self.plan.extend(
                 context,
                 &mut self.mesh.positions,
                 &self.pairs,
                 region,
                 costs,
                 goal,
-            ) {
-                break;
-            }
+            );
         }
         self.plan.close();
         self.gap.note_joins(&self.plan.steps);
+        let held = rounds
+            .held_at()
+            .filter(|_| !finished && 4 * self.plan.steps.len() < goal);
+        let usual = self
+            .plan
+            .steps
+            .get(self.plan.steps.len() * 3 / 4)
+            .map_or(0.0, |step| step.cost);
+        self.reached = self.reached.max(held.unwrap_or(usual));
+        held.is_some()
     }
 
     fn apply(&mut self) {

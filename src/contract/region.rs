@@ -19,6 +19,8 @@ pub(super) struct Rules {
     pub gap_squared: f32,
     /// The same for pairs that are not edges.
     pub reach_squared: f32,
+    /// Below this cost, the last of a part and tangled or open scraps may go beyond the gap.
+    pub negligible: f32,
     /// The direction from which the mesh is a height field, if it is one.
     pub up: Option<Vec3A>,
 }
@@ -131,7 +133,17 @@ impl<'a, M: Metric> Region<'a, M> {
                 view.vertices[v as usize].locked
                     && standings[(v - first) as usize].valence as usize <= star.shared().len()
             };
-            if star.edge.length_squared() > gap || star.apexes().chain(pair.ends).any(strands) {
+            let scrap = || {
+                star.staying() <= 2
+                    || pair
+                        .ends
+                        .iter()
+                        .all(|&end| view.is_open(end) || view.vertices[end as usize].tangled)
+            };
+            let negligible = pair.cost < rules.negligible && !star.shared().is_empty() && scrap();
+            if (star.edge.length_squared() > gap && !negligible)
+                || star.apexes().chain(pair.ends).any(strands)
+            {
                 return None;
             }
         }

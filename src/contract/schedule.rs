@@ -51,6 +51,8 @@ pub(super) struct Rounds<'a> {
     taken: usize,
     next: u32,
     at_cliff: bool,
+    /// The bits of the highest cost that is handed out.
+    ceiling: u32,
 }
 
 impl<'a> Rounds<'a> {
@@ -63,19 +65,37 @@ impl<'a> Rounds<'a> {
             taken: 0,
             next: 0,
             at_cliff: false,
+            ceiling: f32::MAX.to_bits(),
         }
+    }
+
+    /// Goes no further than a few times the cost that is expected, or that has been `reached` before.
+    /// Otherwise many small parts that may not go yet would use up the large ones in one pass.
+    pub fn restrain(&mut self, reached: f32) {
+        let expected = self
+            .sample
+            .get(2 * self.goal / self.stride)
+            .map_or(f32::MAX, |pair| pair.cost);
+        self.ceiling = (4.0 * expected.max(reached))
+            .clamp(1e-20, f32::MAX)
+            .to_bits();
+    }
+
+    /// The cost at which the restraint has ended the pass, if it has.
+    pub fn held_at(&self) -> Option<f32> {
+        Some(f32::from_bits(self.ceiling))
+            .filter(|&ceiling| self.next > self.ceiling && ceiling < f32::MAX)
     }
 
     /// The next range of cost bits, given the steps so far.
     pub fn next(&mut self, done: usize) -> Option<RangeInclusive<u32>> {
-        const LAST: u32 = f32::MAX.to_bits();
         let cost = |place: usize| self.sample.get(place).map_or(f32::MAX, |pair| pair.cost);
         let (goal, tried) = (self.goal, self.taken * self.stride);
         let dear = cost(self.taken) > self.dear * cost(2 * goal / self.stride);
         let enough = 4 * done >= 3 * goal
             || (dear && 4 * done >= goal)
             || (self.at_cliff && 64 * done >= goal);
-        if enough || self.next > LAST {
+        if enough || self.next > self.ceiling {
             return None;
         }
         // Half of the first pairs find a vertex taken, and more of the later ones.
@@ -93,7 +113,7 @@ impl<'a> Rounds<'a> {
             None => cost(end - 1),
         };
         (self.taken, self.at_cliff) = (cliff.unwrap_or(end), cliff.is_some());
-        let range = self.next..=limit.to_bits().clamp(self.next, LAST);
+        let range = self.next..=limit.to_bits().clamp(self.next, self.ceiling);
         self.next = range.end() + 1;
         Some(range)
     }

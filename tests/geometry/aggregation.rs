@@ -73,3 +73,21 @@ fn a_surface_with_fine_cracks_is_healed() {
     assert_eq!(open_edges(&level), 0);
     assert!(distance(&level, &[sphere(10)]).max < 0.04);
 }
+
+#[test]
+fn many_small_parts_go_before_the_large_one_is_ruined() {
+    let stud = |i| {
+        moved(cube(1), |p| {
+            p * Vec3::new(0.1, 0.01, 0.01) + jitter(i).normalize()
+        })
+    };
+    let source = [joined((0..400).map(stud).chain([sphere(12)]))];
+    for method in [Method::Hybrid, Method::Quadric, Method::Memoryless] {
+        let level = level(&source, &with(method), 400);
+        assert!(
+            level.triangle_count() <= 400 && level.error < 0.2,
+            "{method}: {}",
+            level.error
+        );
+    }
+}
