@@ -1,4 +1,45 @@
-//! Automatic level of detail for Bevy.
+//! Automatic level of detail for Bevy, and the mesh simplifier behind it.
+//!
+//! # In a game
+//!
+//! Add `LodPlugin` after `DefaultPlugins`, and turn on `AssetMode::Processed`. Every glTF, GLB, OBJ,
+//! PLY and STL file then gets its levels once, and its meshes switch and morph by themselves. With
+//! no asset processor, put `GenerateLods` on a mesh or a scene root.
+//!
+//! | Module | For |
+//! |---|---|
+//! | `pipeline` | Getting levels onto entities |
+//! | `runtime` | Thresholds, budgets, control of single entities and cameras, diagnostics |
+//! | `streaming` | Models that sharpen as they arrive |
+//! | `inspector` | An egui panel, behind the feature of that name |
+//!
+//! # As a library
+//!
+//! Without default features there is no Bevy. A [`TriMesh`](mesh::TriMesh) for each material goes
+//! in, and a [`Chain`](chain::Chain) of levels comes out:
+//!
+//! ```
+//! use bevy_geomorph::{glam::Vec3, prelude::*};
+//!
+//! let rim = (0..500).map(|i| Vec3::X.rotate_z(i as f32 / 500.0 * std::f32::consts::TAU));
+//! let disc = TriMesh::new(rim.collect(), (1..499).map(|i| [0, i, i + 1]).collect());
+//!
+//! let chain = Chain::build(vec![disc], &ChainSettings::default())?;
+//! for level in &chain.levels {
+//!     println!("{} triangles, within {}", level.triangle_count(), level.error);
+//! }
+//! // Half of the way from level 1 to level 2.
+//! assert!(chain.in_between(1, 0.5).is_some());
+//! # Ok::<(), bevy_geomorph::chain::BuildError>(())
+//! ```
+//!
+//! | Module | For |
+//! |---|---|
+//! | [`mesh`] | Meshes and their attributes |
+//! | [`chain`] | Settings, levels, geomorphs and progressive meshes |
+//! | [`contract`], [`patch`] | The options of each method |
+//! | [`metro`] | The distance between two surfaces |
+//! | [`formats`] | Model files and streams |
 
 pub mod chain;
 pub mod contract;
@@ -21,3 +62,8 @@ pub mod streaming;
 pub use glam;
 #[cfg(feature = "plugin")]
 pub use plugin::*;
+
+/// Compiles the README's example.
+#[cfg(all(doctest, feature = "demo"))]
+#[doc = include_str!("../README.md")]
+struct Readme;
