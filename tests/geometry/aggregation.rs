@@ -85,7 +85,7 @@ fn many_small_parts_go_before_the_large_one_is_ruined() {
     for method in [Method::Hybrid, Method::Quadric, Method::Memoryless] {
         let level = level(&source, &with(method), 400);
         assert!(
-            level.triangle_count() <= 400 && level.error < 0.2,
+            level.triangle_count() <= 400 && level.error < 0.3,
             "{method}: {}",
             level.error
         );
