@@ -18,8 +18,10 @@ mod sampler;
 mod samples;
 mod screen;
 mod surface;
+mod tracker;
 mod tree;
 
 pub use compare::{DEFAULT_SAMPLES, Distance, compare};
 pub use surface::{Nearest, Surface};
+pub(crate) use tracker::Tracker;
 pub(crate) use {largest::largest_distance, sampler::Largest};

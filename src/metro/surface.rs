@@ -20,7 +20,7 @@ pub struct Surface {
     /// In the order of the tree's leaves.
     pub(super) triangles: Vec<[u32; 3]>,
     /// The number of each triangle, counted through all primitives.
-    numbers: Vec<u32>,
+    pub(super) numbers: Vec<u32>,
     /// The number of each primitive's first triangle.
     firsts: Vec<u32>,
     pub(super) tree: Tree,
@@ -164,8 +164,8 @@ pub(super) fn finite_bounds(primitives: &[TriMesh]) -> Bounds {
 pub(super) struct Probe<'a> {
     surface: &'a Surface,
     /// The first place of the leaf that was nearest last time, and its triangles.
-    hint: usize,
-    hint_leaf: [Vec3x4; 3],
+    pub(super) hint: usize,
+    pub(super) hint_leaf: [Vec3x4; 3],
     stack: Vec<(Child, f32)>,
     /// How many leaves have been looked at.
     pub visits: usize,

@@ -79,6 +79,9 @@ impl Part {
         let indices: Vec<u32> = self.origins.iter().map(|origin| origin - first).collect();
         let mut mesh = model.primitives[primitive].gather(&indices);
         mesh.triangles = self.triangles;
+        for (position, &origin) in mesh.positions.iter_mut().zip(&self.origins) {
+            *position = model.position(origin);
+        }
         for attribute in &mut mesh.attributes {
             for &(vertex, normal) in &self.normals {
                 let row = &mut attribute.values[vertex as usize * attribute.width..];

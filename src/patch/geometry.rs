@@ -23,6 +23,12 @@ pub(super) fn longest_squared([a, b, c]: [Vec3; 3]) -> f32 {
     ab.max(bc).max(c.distance_squared(a))
 }
 
+/// Whether a triangle's least height is above `width`.
+#[inline]
+pub(super) fn is_wider(corners: [Vec3; 3], width: f32) -> bool {
+    area_normal(corners).length_squared() > width * width * longest_squared(corners)
+}
+
 /// The share of the way from `a` to `b` that is closest to `point`, and the distance from there.
 #[inline]
 pub(super) fn on_segment(point: Vec3, a: Vec3, b: Vec3) -> (f32, f32) {

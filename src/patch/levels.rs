@@ -1,6 +1,12 @@
 //! From a mesh and its targets to levels.
 
-use super::{PatchOptions, morph::Link, run::Run, structure::Model};
+use super::{
+    PatchOptions,
+    features::Removed,
+    morph::Link,
+    run::Run,
+    structure::{Model, Sheet, stitch},
+};
 use crate::{contract::Stop, mesh::TriMesh};
 
 /// How patches become triangles.
@@ -29,6 +35,23 @@ pub(crate) struct Request<'a> {
     pub targets: &'a [Target],
 }
 
+impl Request<'_> {
+    /// The size of the features that the target at `index` lacks, in the model's frame.
+    pub(super) fn feature_size(&self, model: &Model, index: usize) -> f32 {
+        let (frame, options) = (model.frame, self.options);
+        let first = options
+            .remove_features
+            .resolve(frame.leave_length(model.diagonal));
+        match self.method {
+            // A feature of just the size that was typed goes, however its corners are rounded.
+            PatchMethod::BoundaryMerging if first > 0.0 => {
+                1.001 * frame.enter_length(first) * options.feature_growth.powf(index as f32)
+            }
+            _ => 0.0,
+        }
+    }
+}
+
 /// One level after the source.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct PatchLevel {
@@ -54,8 +77,15 @@ pub(crate) fn simplify(
     request: &Request,
     progress: &(dyn Fn(f32) + Sync),
 ) -> Outcome {
-    let model = Model::new(primitives);
-    let mut run = Run::new(&model, request);
+    let mut model = Model::new(primitives);
+    let (mut sheet, size) = (Sheet::of(&model), request.feature_size(&model, 0));
+    let mut removed = Removed::default();
+    if !request.lock_border
+        && let Some(cracks) = stitch(&mut model, &sheet, size)
+    {
+        (sheet, removed.cracks) = (Sheet::of(&model), cracks);
+    }
+    let mut run = Run::new(&model, sheet, removed, request);
     let mut is_met = true;
     for (index, &target) in request.targets.iter().enumerate() {
         is_met = run.reach(index, target);

@@ -1,6 +1,7 @@
 //! Patch methods for CAD and hard-surface models: boundary merging, small-feature removal and
 //! greedy cuts (Ho 1999, chapters 3 to 5).
 
+mod degenerate;
 mod drawn;
 mod features;
 mod geometry;

@@ -2,6 +2,7 @@
 //! level before is linked to the result.
 
 use super::{
+    degenerate,
     drawn::Drawn,
     features::{Removed, Sieve, counted},
     greedy::Cutter,
@@ -33,15 +34,11 @@ pub(super) struct Run<'a> {
 }
 
 impl<'a> Run<'a> {
-    pub fn new(model: &'a Model, request: &'a Request) -> Self {
-        let source = Source::new(model, Sheet::of(model), request.lock_border);
+    /// Starts from the model's `sheet`, from which something may have been `removed` already.
+    pub fn new(model: &'a Model, sheet: Sheet, removed: Removed, request: &'a Request) -> Self {
+        let source = Source::new(model, sheet, request.lock_border);
         let angles = Angles::new(request.options);
-        let has_degenerate = source.sheet.triangle_count() < triangle_count(model.primitives);
-        let degenerate = model
-            .triangles()
-            .take_while(|_| has_degenerate)
-            .filter(|&t| model.is_degenerate(t));
-        let degenerate: Vec<_> = degenerate.collect();
+        let degenerate = degenerate::kept(model, &source.sheet);
         Self {
             notes: unhandled(degenerate.len(), source.pins.tangled_count()),
             morpher: Morpher::new(model, &source.sheet, angles.sharp),
@@ -52,31 +49,16 @@ impl<'a> Run<'a> {
             degenerate,
             merging: Merging::new(angles, 0.0),
             cutter: None,
-            removed: Removed::default(),
-            has_removed: false,
+            has_removed: !removed.is_empty(),
+            removed,
             levels: Vec::new(),
             origins: Vec::new(),
         }
     }
 
-    /// The size of the features that the target at `index` lacks.
-    fn feature_size(&self, index: usize) -> f32 {
-        let (frame, options) = (self.model.frame, self.request.options);
-        let first = options
-            .remove_features
-            .resolve(frame.leave_length(self.model.diagonal));
-        match self.request.method {
-            PatchMethod::BoundaryMerging if first > 0.0 => {
-                frame.enter_length(first) * options.feature_growth.powf(index as f32)
-            }
-            _ => 0.0,
-        }
-    }
-
     fn remove_features(&mut self, index: usize) {
         let sieve = Sieve {
-            // A feature of just the size that was typed goes, however its corners are rounded.
-            size: self.feature_size(index) * 1.001,
+            size: self.request.feature_size(self.model, index),
             sharp_cosine: self.angles.sharp,
             lock_border: self.request.lock_border,
         };
@@ -88,8 +70,13 @@ impl<'a> Run<'a> {
 
     /// The levels, and what there is to say about them.
     pub fn finish(mut self) -> (Vec<PatchLevel>, Vec<String>) {
-        if self.feature_size(0) > 0.0 && !self.has_removed {
+        if self.request.feature_size(self.model, 0) > 0.0 && !self.has_removed {
             let note = "No hole, bump, cavity or crack is small enough to be removed.";
+            self.notes.push(note.to_owned());
+        }
+        let is_asked = self.request.options.remove_features.resolve(1.0) > 0.0;
+        if is_asked && self.request.method == PatchMethod::GreedyCuts {
+            let note = "Greedy cuts removes no features: that takes the method `patches`.";
             self.notes.push(note.to_owned());
         }
         (self.levels, self.notes)
@@ -177,7 +164,7 @@ impl<'a> Run<'a> {
 fn unhandled(degenerate: usize, tangled: usize) -> Vec<String> {
     let degenerate = (degenerate > 0).then(|| {
         let count = counted(degenerate, "degenerate triangle", "degenerate triangles");
-        format!("Every level keeps the source's {count}.")
+        format!("Every level keeps {count} of the source.")
     });
     let tangled = (tangled > 0).then(|| {
         let count = counted(tangled, "non-manifold vertex", "non-manifold vertices");

@@ -210,6 +210,15 @@ fn preserve_topology_keeps_all_features() {
     assert_same_topology(&[disc()], last(&build_with(&[disc()], &settings)));
 }
 
+#[test]
+fn greedy_cuts_keeps_all_features_and_says_so() {
+    let mut settings = settings(Method::GreedyCuts, errors(&[1.0]));
+    settings.patches.remove_features = Length::Percent(50.0);
+    let chain = build_with(&[disc()], &settings);
+    assert_same_topology(&[disc()], last(&chain));
+    assert!(chain.notes[0].starts_with("Greedy cuts removes no features"));
+}
+
 /// A cube with a slit and a missing triangle.
 fn cracked() -> TriMesh {
     let mut cube = cube(16);
@@ -229,6 +238,19 @@ fn narrow_cracks_are_closed_however_long() {
     assert_eq!(counts(&chain)[1], 12);
     assert_closed(last(&chain));
     assert!(chain.notes[0].ends_with("closed 2 cracks."));
+}
+
+#[test]
+fn crack_round_a_loose_face_is_closed_if_the_size_covers_it() {
+    let (lid, rest) = corners(&[cube(4)]).partition(|t| t.iter().all(|p| p.z == 1.0));
+    let lid = moved(from_corners(lid), |p| p + 0.01 * Vec3::Z);
+    let source = tumbled(joined([lid, from_corners(rest)]), 7);
+    let chain = sieved(&source, 0.02, errors(&[1.0]));
+    assert_eq!(counts(&chain)[1], 12);
+    assert_closed(last(&chain));
+    assert!(chain.notes[0].ends_with("closed 1 crack."));
+    assert_eq!(open_edges(&chain.in_between(0, 1.0).unwrap()), 0);
+    assert_eq!(open_edges(last(&sieved(&source, 0.005, errors(&[1.0])))), 8);
 }
 
 #[test]

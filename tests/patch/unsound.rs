@@ -1,10 +1,14 @@
 //! Input that is no clean manifold.
 
-use bevy_geomorph::{chain::Levels, glam::Vec3, mesh::TriMesh};
+use bevy_geomorph::{
+    chain::Levels,
+    glam::Vec3,
+    mesh::{Attribute, Semantic, TriMesh},
+};
 
 use crate::{
     common::*,
-    parts::{Feature, plate},
+    parts::{Feature, from_corners, plate},
     support::{checks::*, shapes::*},
 };
 
@@ -53,16 +57,46 @@ fn reversed_and_repeated_triangles_are_kept() {
 }
 
 #[test]
-fn degenerate_triangles_are_kept_and_reported() {
+fn degenerate_triangles_on_the_surface_go() {
     let mut source = cube(4);
-    source.triangles.extend([[5, 5, 6], [7, 7, 7]]);
+    let [a, b, _] = source.triangles[9];
+    source.triangles.extend([[a, a, b], [7, 7, 7]]);
     for method in METHODS {
         let chain = build(&[source.clone()], method, errors(&[0.0]));
+        assert_eq!((counts(&chain)[1], chain.notes.len()), (12, 0));
+    }
+}
+
+#[test]
+fn degenerate_triangles_that_stray_or_can_open_are_kept_and_reported() {
+    let mut source = cube(4);
+    let ([a, b, _], added) = (source.triangles[9], source.positions.len() as u32);
+    source
+        .positions
+        .extend([source.positions[a as usize], Vec3::splat(2.0)]);
+    source.triangles.extend([[a, added, b], [a, a, added + 1]]);
+    let deltas = (0..added + 2).map(|vertex| [f32::from(vertex == added); 3]);
+    let source = source.with_attribute(Attribute::from_rows(Semantic::MorphPosition(0), deltas));
+    for method in METHODS {
+        let chain = build(std::slice::from_ref(&source), method, errors(&[0.0]));
         assert_eq!(counts(&chain)[1], 14);
         assert_eq!(
             chain.notes,
-            ["Every level keeps the source's 2 degenerate triangles."]
+            ["Every level keeps 2 degenerate triangles of the source."]
         );
+    }
+}
+
+#[test]
+fn faces_that_only_rounding_keeps_apart_do_not_gape() {
+    let (top, rest) = corners(&[rock(12)]).partition(|t| t[0].y > 0.2);
+    let top = moved(from_corners(top), |p| p + 3e-7);
+    let source = [joined([top, from_corners(rest)])];
+    assert!(open_edges(&source) > 0);
+    for method in METHODS {
+        let chain = build(&source, method, errors(&[1.0]));
+        assert_closed(last(&chain));
+        assert!(percent_off(&source, last(&chain), 5000) <= 1.0);
     }
 }
 

@@ -18,7 +18,7 @@ pub(super) struct Removed {
     holes: usize,
     bumps: usize,
     cavities: usize,
-    cracks: usize,
+    pub cracks: usize,
     /// The points of the holes, bumps and cavities, and the place that each shrinks to.
     pub goals: Vec<(u32, Vec3)>,
 }

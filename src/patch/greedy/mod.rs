@@ -18,7 +18,9 @@ use self::{front::Front, proof::Cover, repair::Repair, terrain::Terrain, thinnin
 use super::{
     Target,
     merge::Angles,
-    structure::{Filler, Growth, Model, Outlines, Partition, Polygon, Sheet, Soup, Source, fill},
+    structure::{
+        Compass, Filler, Growth, Model, Outlines, Partition, Polygon, Sheet, Soup, Source, fill,
+    },
 };
 
 /// Patches within 55 degrees of a direction, bounded by creases of more than 50.
@@ -123,7 +125,8 @@ impl Filler for GreedyFiller<'_> {
                 .iter()
                 .map(|&triangle| terrain.positions(triangle)),
         );
-        let is_flipped = |&&triangle: &&[Vec3; 3]| !self.source.faces_as(triangle);
+        let mut compass = Compass::new(self.source);
+        let is_flipped = |&&triangle: &&[Vec3; 3]| !compass.agrees(triangle);
         if let Some(flipped) = new.triangles.iter().find(is_flipped) {
             return Err(Some(flipped.iter().sum::<Vec3>() / 3.0));
         }

@@ -3,7 +3,7 @@
 use super::proof::{Cover, Pieces};
 use crate::patch::{
     merge::{Angles, Change, Merger},
-    structure::{Model, Sheet, Soup, Source},
+    structure::{Compass, Model, Sheet, Soup, Source},
 };
 
 /// Changes that cost more bounds than this are not worth a proof.
@@ -82,8 +82,9 @@ impl<'a> Thinner<'a> {
 
     fn run_round(&mut self, source: &Source, bounds: f32, floor: usize) -> usize {
         let cost = bounds * self.ledger.source.bound;
+        let mut compass = Compass::new(source);
         self.merger.thin(cost, floor, &mut |change| {
-            self.ledger.accept(source, change)
+            self.ledger.accept(&mut compass, change)
         })
     }
 }
@@ -98,7 +99,7 @@ struct Ledger<'a> {
 
 impl Ledger<'_> {
     /// Whether the bound still holds after a change. If so, it is taken as made.
-    fn accept(&mut self, source: &Source, change: &Change) -> bool {
+    fn accept(&mut self, compass: &mut Compass, change: &Change) -> bool {
         let (sheet, old) = (change.sheet, change.old);
         let edges = old
             .iter()
@@ -122,7 +123,7 @@ impl Ledger<'_> {
                 .flat_map(|&triangle| self.pieces[triangle as usize].iter())
         };
         let holds = cover.soup.nearest(change.position, cover.bound).is_some()
-            && change.new.iter().all(|&triangle| source.faces_as(triangle))
+            && change.new.iter().all(|&triangle| compass.agrees(triangle))
             && cover
                 .share(pieces(), |heir, piece| shares[heir].push(piece))
                 .is_ok()

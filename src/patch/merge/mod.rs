@@ -19,7 +19,8 @@ pub(super) use self::targets::Merging;
 use self::{patches::Patches, plateau::Plateau, removal::Removal};
 use super::{
     PatchOptions,
-    structure::{Growth, Model, NONE, Pins, Sheet, Source},
+    geometry::is_wider,
+    structure::{Compass, Growth, Model, NONE, Pins, Sheet, Source},
 };
 
 /// The least cosine between a new triangle and the surface that it replaces.
@@ -29,8 +30,14 @@ const FACING: f32 = 0.6;
 /// wall or a small hole, so each new triangle is compared with the source.
 const THIN_WALL: f32 = 0.002;
 
-/// A source with more triangles than this is too slow to compare with.
-const LARGE_SOURCE: usize = 30_000;
+/// Below that share, only triangles that are narrower than so many tolerances are, as those can
+/// lean over a crease.
+const SLIVER: f32 = 3.0;
+
+/// Whether a source has so many triangles that it is too slow to compare with.
+fn is_large(source: &Source) -> bool {
+    source.sheet.triangle_count() > 30_000
+}
 
 /// The angles of the options, as cosines.
 #[derive(Clone, Copy, Debug)]
@@ -107,6 +114,8 @@ struct Node {
     slack: f32,
     /// The first round in which it is worth trying to remove.
     wait: u32,
+    /// What removing it costs at least, until its triangles or their patches change.
+    least_cost: f32,
 }
 
 impl<'a> Merger<'a> {
@@ -159,16 +168,19 @@ impl<'a> Merger<'a> {
     /// Merges patches, then removes points down to `floor` triangles. Returns how many of both.
     fn run_round(&mut self, source: &Source<'a>, floor: usize) -> usize {
         let merges = self.merge_patches();
-        if self.tolerance <= THIN_WALL * self.model.diagonal {
+        let is_fine = self.tolerance <= THIN_WALL * self.model.diagonal;
+        let is_large = is_large(source);
+        if is_fine && is_large || self.tolerance <= self.model.rounding_limit() {
             return merges + self.remove_points(floor, Removal::default());
         }
-        let is_large = source.sheet.triangle_count() > LARGE_SOURCE;
         let stand_in = self
             .reference
             .take()
             .or_else(|| is_large.then(|| source.with_sheet(self.snapshot(usize::MAX).0)));
-        let reference = stand_in.as_ref().unwrap_or(source);
-        let judge = &mut |change: &Change| change.new.iter().all(|&new| reference.faces_as(new));
+        let mut compass = Compass::new(stand_in.as_ref().unwrap_or(source));
+        let narrow = SLIVER * self.tolerance;
+        let mut passes = |&new: &[Vec3; 3]| is_fine && is_wider(new, narrow) || compass.agrees(new);
+        let judge = &mut |change: &Change| change.new.iter().all(&mut passes);
         let removals = self.remove_points(floor, Removal::judged_by(judge));
         self.reference = stand_in;
         merges + removals
@@ -193,7 +205,9 @@ impl<'a> Merger<'a> {
         };
         for offset in 0..stride {
             for &point in candidates.iter().skip(offset).step_by(stride) {
-                if self.triangle_count > floor && self.nodes[point as usize].wait <= self.round {
+                let node = self.nodes[point as usize];
+                let is_due = node.wait <= self.round && node.least_cost <= self.tolerance;
+                if is_due && self.triangle_count > floor {
                     changes += usize::from(removal.remove(self, point));
                 }
             }
@@ -225,7 +239,12 @@ impl<'a> Merger<'a> {
             .merge_offered(self.model, self.angles.merge, self.tolerance);
         for &triangle in &self.triangles {
             let patch = &mut self.patch_of[triangle as usize];
-            *patch = self.patches.heir(*patch);
+            let heir = self.patches.heir(*patch);
+            if std::mem::replace(patch, heir) != heir {
+                for corner in 3 * triangle..3 * triangle + 3 {
+                    self.nodes[self.sheet.point(corner) as usize].least_cost = 0.0;
+                }
+            }
         }
         merges
     }

@@ -37,6 +37,9 @@ pub(super) struct Removal<'a> {
     twins: Vec<u32>,
     /// Patches that lose their last triangle, with the patch that takes their points and its slab.
     bequests: Vec<(u32, u32, Slab)>,
+    /// The parts of the [`Change`] that the judge is shown.
+    old: Vec<u32>,
+    new: Vec<[Vec3; 3]>,
 }
 
 /// A new triangle.
@@ -64,7 +67,7 @@ impl<'a> Removal<'a> {
         if !self.star.gather(merger, point) {
             return false;
         }
-        self.find_targets(merger);
+        merger.nodes[point as usize].least_cost = self.find_targets(merger);
         for rank in 0..self.targets.len() {
             let target = self.targets[rank].1;
             if self.bequeath(merger, target)
@@ -84,25 +87,32 @@ impl<'a> Removal<'a> {
     }
 
     /// A point on a seam or border may only slide along it, and stays where those end or meet.
-    fn find_targets(&mut self, merger: &Merger) {
+    /// Returns the least that any target costs.
+    fn find_targets(&mut self, merger: &Merger) -> f32 {
         let star = &self.star;
         self.targets.clear();
         let hard = star.spokes.iter().filter(|spoke| spoke.is_hard).count();
         let choices = match (star.chains().count(), hard) {
-            (0, _) => return self.targets.push((0.0, 0)),
+            (0, _) => {
+                self.targets.push((0.0, 0));
+                return 0.0;
+            }
             // Either end gives the same chain.
             (2, 0 | 2) => 1,
             (_, 0 | 2) => usize::MAX,
             _ => 0,
         };
         let allowed = star.chains().filter(|chain| chain.1.is_hard || hard == 0);
+        let mut least = f32::INFINITY;
         for (target, ..) in allowed.take(choices) {
             let cost = cost(merger, star, target);
+            least = least.min(cost);
             if cost <= merger.tolerance {
                 self.targets.push((cost, target));
             }
         }
         self.targets.sort_by(|a, b| a.0.total_cmp(&b.0));
+        least
     }
 
     /// Finds a new home for the points of each patch that vanishes. No chart may vanish.
@@ -287,20 +297,17 @@ impl<'a> Removal<'a> {
             return true;
         };
         let (spokes, position) = (&self.star.spokes, self.star.position);
-        let old: Vec<_> = spokes[..self.star.triangle_count()]
-            .iter()
-            .map(|spoke| spoke.edge / 3)
-            .collect();
-        let new: Vec<_> = self
-            .faces
-            .iter()
-            .map(|face| face.spokes.map(|s| spokes[s].position))
-            .collect();
+        let (old, faces) = (&spokes[..self.star.triangle_count()], self.faces.iter());
+        self.old.clear();
+        self.old.extend(old.iter().map(|spoke| spoke.edge / 3));
+        self.new.clear();
+        self.new
+            .extend(faces.map(|face| face.spokes.map(|s| spokes[s].position)));
         judge(&Change {
             sheet: &merger.sheet,
             position,
-            old: &old,
-            new: &new,
+            old: &self.old,
+            new: &self.new,
         })
     }
 
@@ -331,7 +338,8 @@ impl<'a> Removal<'a> {
         merger.triangle_count -= star.triangle_count() - self.faces.len();
         merger.nodes[star.point as usize].corner = NONE;
         for spoke in &star.spokes {
-            merger.nodes[spoke.point as usize].wait = 0;
+            let node = &mut merger.nodes[spoke.point as usize];
+            (node.wait, node.least_cost) = (0, 0.0);
         }
         // A run of removals towards one point would leave a fan of slivers.
         merger.nodes[goal as usize].wait = merger.round + 1;

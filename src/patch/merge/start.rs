@@ -2,10 +2,14 @@
 
 use glam::Vec3;
 
-use super::{Angles, FACING, Merger, Node, THIN_WALL, patches::Patches, plateau::Plateau};
+use super::{
+    Angles, FACING, Merger, Node, THIN_WALL, is_large, patches::Patches, plateau::Plateau,
+};
 use crate::patch::{
-    geometry::{on_segment, self_crossing},
-    structure::{Clipper, Filled, Filler, NONE, Outlines, Partition, Polygon, Source, fill},
+    geometry::{is_wider, on_segment, self_crossing},
+    structure::{
+        Clipper, Compass, Filled, Filler, NONE, Outlines, Partition, Polygon, Source, fill,
+    },
 };
 
 impl<'a> Merger<'a> {
@@ -19,7 +23,7 @@ impl<'a> Merger<'a> {
         let tolerance = tolerance.min(most).max(model.noise);
         let partition = Partition::grow(model, sheet, pins, angles.growth(tolerance));
         let mut outlines = Outlines::new(source, &partition, Some(angles.sharp), tolerance);
-        let filled = fill(&mut outlines, EarFiller::default);
+        let filled = fill(&mut outlines, || EarFiller::new(source));
         let slacks = outlines.into_slacks();
         let mut merger = Self::assemble(source, angles, partition, filled, tolerance);
         for (node, slack) in merger.nodes.iter_mut().zip(slacks) {
@@ -71,6 +75,7 @@ impl<'a> Merger<'a> {
             corner: NONE,
             slack: 0.0,
             wait: 0,
+            least_cost: 0.0,
         };
         let mut nodes = vec![absent; model.points.len()];
         for (corner, &point) in (0..).zip(&sheet.points) {
@@ -97,14 +102,37 @@ impl<'a> Merger<'a> {
 }
 
 /// Fills a patch with ears of its polygon, and so drops all points inside.
-#[derive(Default)]
-struct EarFiller {
+struct EarFiller<'a> {
+    source: &'a Source<'a>,
     clipper: Clipper,
     corners: Vec<u32>,
     positions: Vec<Vec3>,
 }
 
-impl Filler for EarFiller {
+impl<'a> EarFiller<'a> {
+    fn new(source: &'a Source<'a>) -> Self {
+        Self {
+            source,
+            clipper: Clipper::default(),
+            corners: Vec::new(),
+            positions: Vec::new(),
+        }
+    }
+
+    /// The middle of a sliver among the ears that faces against the source.
+    fn flipped_sliver(&self, tolerance: f32) -> Option<Vec3> {
+        if is_large(self.source) || tolerance <= self.source.model.rounding_limit() {
+            return None;
+        }
+        let mut compass = Compass::new(self.source);
+        let ears = self.clipper.triangles.iter();
+        ears.map(|places| places.map(|place| self.positions[place as usize]))
+            .find(|&ear| !is_wider(ear, tolerance) && !compass.agrees(ear))
+            .map(|[a, b, c]| (a + b + c) / 3.0)
+    }
+}
+
+impl Filler for EarFiller<'_> {
     const BATCH: usize = 512;
 
     fn fill(&mut self, polygon: Polygon, out: &mut Vec<u32>) -> Result<(), Option<Vec3>> {
@@ -131,6 +159,9 @@ impl Filler for EarFiller {
             .clip(&self.positions, polygon.normal(), FACING, model.noise)
         {
             return Err(self_crossing(&self.positions, polygon.normal()));
+        }
+        if let Some(place) = self.flipped_sliver(polygon.outlines.tolerance) {
+            return Err(Some(place));
         }
         let places = self.clipper.triangles.as_flattened().iter();
         out.extend(places.map(|&place| self.corners[place as usize]));

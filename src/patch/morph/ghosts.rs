@@ -49,7 +49,7 @@ impl<'a> Ghosts<'a> {
     pub fn place(&mut self, vertex: u32, landing: Landing, own: Option<Landing>) -> u32 {
         let mesh = &self.coarser.primitives[self.primitive];
         let position = match landing.triangle {
-            NONE => self.source_position(vertex),
+            NONE => self.model.position(vertex),
             _ => self.position(landing),
         };
         if let Some(Landing {
@@ -75,15 +75,10 @@ impl<'a> Ghosts<'a> {
         (mesh.positions.len() + self.ghosts.positions.len() - 1) as u32
     }
 
-    fn source_position(&self, vertex: u32) -> Vec3 {
-        let (primitive, index) = self.model.locate(vertex);
-        self.model.primitives[primitive].positions[index]
-    }
-
     /// In model units, and exact at a corner.
     fn position(&self, landing: Landing) -> Vec3 {
         let vertices = self.sheet.triangle_vertices(landing.triangle);
-        let corners = vertices.map(|vertex| self.source_position(vertex).as_dvec3());
+        let corners = vertices.map(|vertex| self.model.position(vertex).as_dvec3());
         let base = corners[landing.weights.max_position()];
         let offsets = (0..3).map(|i| (corners[i] - base) * f64::from(landing.weights[i]));
         offsets.fold(base, |sum, offset| sum + offset).as_vec3()

@@ -65,7 +65,8 @@ impl<'a> Shore<'a> {
             corner_of,
             tree: Tree::new(sheet.triangle_count(), |triangle| {
                 sheet.corners(model, triangle)
-            }),
+            })
+            .with_kinds(|triangle| morpher.charts[sheet.vertex(3 * triangle) as usize]),
             reach: (2.0 * distance.max(model.noise)).min(MAX_REACH * model.diagonal),
         }
     }
@@ -109,8 +110,21 @@ impl<'a> Shore<'a> {
             self.sheet.corners(self.model, landing.triangle),
             landing.weights,
         );
-        let own = self.search(position, facet.unwrap_or(Vec3::ZERO), vertex);
-        self.is_in_chart(own.triangle, vertex).then_some(own)
+        let facet = facet.unwrap_or(Vec3::ZERO);
+        self.search_within(position, facet, vertex, self.foreign())
+    }
+
+    /// The [`mismatch`](Self::mismatch) of another chart.
+    #[inline]
+    fn foreign(&self) -> f32 {
+        8.0 * self.reach * self.reach
+    }
+
+    /// The chart that suits a vertex and what any other costs, for the tree.
+    #[inline]
+    fn preference(&self, vertex: u32) -> (u32, f32) {
+        let chart = self.charts.get(vertex as usize);
+        chart.map_or((0, 0.0), |&chart| (chart, self.foreign()))
     }
 
     #[inline]
@@ -122,22 +136,40 @@ impl<'a> Shore<'a> {
     /// sides of a seam, and only the attributes tell those apart.
     #[inline]
     fn mismatch(&self, vertex: u32, triangle: u32, weights: Vec3) -> f32 {
-        let worst = 4.0 * self.reach * self.reach;
         if vertex == NONE {
             0.0
         } else if self.is_in_chart(triangle, vertex) {
             let gap = self
                 .model
                 .paint_gap(vertex, self.sheet.triangle_vertices(triangle), weights);
-            (gap * gap).min(worst)
+            (gap * gap).min(self.foreign() / 2.0)
         } else {
-            2.0 * worst
+            self.foreign()
         }
     }
 
     fn search(&self, position: Vec3, normal: Vec3, vertex: u32) -> Landing {
+        let found = self.search_within(position, normal, vertex, f32::INFINITY);
+        found.unwrap_or(Landing {
+            triangle: 0,
+            weights: Vec3::X,
+            vertex,
+        })
+    }
+
+    /// The best place, if it costs less than `bound`.
+    fn search_within(
+        &self,
+        position: Vec3,
+        normal: Vec3,
+        vertex: u32,
+        bound: f32,
+    ) -> Option<Landing> {
         let nearest = |triangle| on_triangle(position, self.sheet.corners(self.model, triangle));
         let cost = |triangle: u32| {
+            if bound <= self.foreign() && !self.is_in_chart(triangle, vertex) {
+                return f32::INFINITY;
+            }
             let (weights, distance) = nearest(triangle);
             let turn =
                 (normal.length_squared() - normal.dot(self.normals[triangle as usize])).max(0.0);
@@ -147,12 +179,14 @@ impl<'a> Shore<'a> {
                 + turn * self.reach * self.reach
                 + self.mismatch(vertex, triangle, weights)
         };
-        let triangle = self.tree.best(position, f32::INFINITY, cost).unwrap_or(0);
-        Landing {
+        let triangle = self
+            .tree
+            .best_of_kind(position, self.preference(vertex), bound, cost)?;
+        Some(Landing {
             triangle,
             weights: nearest(triangle).0,
             vertex,
-        }
+        })
     }
 
     /// The nearest place on a line like the traveller's, if there is one within reach.
@@ -172,12 +206,20 @@ impl<'a> Shore<'a> {
             places.min_by(|a, b| a.1.total_cmp(&b.1))
         };
         let cost = |triangle| {
+            if !self.is_in_chart(triangle, vertex) {
+                return f32::INFINITY;
+            }
             let cost = |(weights, distance): (Vec3, f32)| {
                 distance * distance + self.mismatch(vertex, triangle, weights)
             };
             nearest(triangle).map_or(f32::INFINITY, cost)
         };
-        let triangle = self.tree.best(position, self.reach * self.reach, cost)?;
+        let triangle = self.tree.best_of_kind(
+            position,
+            self.preference(vertex),
+            self.reach * self.reach,
+            cost,
+        )?;
         Some(Landing {
             triangle,
             weights: nearest(triangle)?.0,

@@ -1,10 +1,12 @@
 //! The source as the patch methods see it: vertices numbered through all primitives, and the
 //! points that they share.
 
+use std::collections::HashMap;
+
 use glam::Vec3;
 
 use super::paint::Paint;
-use crate::mesh::{Attribute, Bounds, Frame, Semantic, TriMesh, Weld, weld_positions};
+use crate::mesh::{Attribute, Bounds, Frame, Semantic, Sets, TriMesh, Weld, weld_positions};
 
 /// Normals with a smaller dot product than this differ.
 const SAME_NORMAL: f32 = 0.9999;
@@ -26,6 +28,8 @@ pub(in crate::patch) struct Model<'a> {
     /// For each vertex, up to the last that has a normal.
     shading: Vec<Shading>,
     pub paint: Paint,
+    /// For each point that others have been joined to, the vertex whose position they all take.
+    anchors: HashMap<u32, u32>,
 }
 
 impl<'a> Model<'a> {
@@ -47,7 +51,7 @@ impl<'a> Model<'a> {
         Self {
             primitives,
             firsts: firsts.collect(),
-            shading: shading(primitives, &weld),
+            shading: shading(primitives, &weld.point_of, weld.points.len()),
             point_of: weld.point_of,
             points: weld.points,
             frame,
@@ -55,7 +59,25 @@ impl<'a> Model<'a> {
             diagonal,
             noise: (1e-6 * farthest).max(1e-6 * diagonal).min(1e-4 * diagonal),
             paint: Paint::new(primitives, frame, diagonal),
+            anchors: HashMap::new(),
         }
+    }
+
+    /// Makes each set of points one, at the vertex that `anchors` gives for its first.
+    pub(super) fn join_points(&mut self, mut sets: Sets, anchors: HashMap<u32, u32>) {
+        for point in self.point_of.iter_mut().filter(|p| **p != Weld::UNUSED) {
+            *point = sets.find(*point);
+        }
+        self.anchors = anchors;
+        self.shading = shading(self.primitives, &self.point_of, self.points.len());
+    }
+
+    /// Where a vertex is in any level, in model units.
+    #[inline]
+    pub fn position(&self, vertex: u32) -> Vec3 {
+        let anchor = self.anchors.get(&self.point_of[vertex as usize]);
+        let (primitive, index) = self.locate(anchor.copied().unwrap_or(vertex));
+        self.primitives[primitive].positions[index]
     }
 
     /// How far from its plane or line a point may be because a text file gave too few digits. At
@@ -66,12 +88,16 @@ impl<'a> Model<'a> {
             .step_by(self.point_of.len() / 200 + 1)
             .flat_map(|p| p.to_array());
         let rounding = 2.0 * self.frame.enter_length(decimal_step(sample));
-        // Anything coarser is a design in round numbers.
-        if rounding <= 5e-5 * self.diagonal {
+        if rounding <= self.rounding_limit() {
             rounding.max(self.noise)
         } else {
             self.noise
         }
+    }
+
+    /// The most that rounding explains. Anything coarser is a design in round numbers.
+    pub fn rounding_limit(&self) -> f32 {
+        self.noise.max(5e-5 * self.diagonal)
     }
 
     /// The vertices of every triangle of the source, in order.
@@ -206,7 +232,7 @@ pub(in crate::patch) enum Shading {
     Facet,
 }
 
-fn shading(primitives: &[TriMesh], weld: &Weld) -> Vec<Shading> {
+fn shading(primitives: &[TriMesh], point_of: &[u32], points: usize) -> Vec<Shading> {
     let (mut shading, mut first) = (Vec::new(), 0);
     let mut at_point = Vec::new();
     for mesh in primitives {
@@ -223,8 +249,8 @@ fn shading(primitives: &[TriMesh], weld: &Weld) -> Vec<Shading> {
                 }
             }
             // The first flat normal at each point, and whether there is another.
-            at_point.resize(weld.points.len(), (None, false));
-            for (vertex, &point) in weld.point_of[first..][..own.len()].iter().enumerate() {
+            at_point.resize(points, (None, false));
+            for (vertex, &point) in point_of[first..][..own.len()].iter().enumerate() {
                 if own[vertex] == Shading::Flat && point != Weld::UNUSED {
                     let (known, differs) = &mut at_point[point as usize];
                     let normal = normals.row(vertex);
@@ -234,7 +260,7 @@ fn shading(primitives: &[TriMesh], weld: &Weld) -> Vec<Shading> {
         }
         first += mesh.positions.len();
     }
-    for (shading, &point) in shading.iter_mut().zip(&weld.point_of) {
+    for (shading, &point) in shading.iter_mut().zip(point_of) {
         if *shading == Shading::Flat && point != Weld::UNUSED && at_point[point as usize].1 {
             *shading = Shading::Facet;
         }

@@ -50,6 +50,10 @@ impl Pins {
         self.0[point as usize] != 0
     }
 
+    pub fn is_locked(&self, point: u32) -> bool {
+        self.0[point as usize] & Self::LOCKED != 0
+    }
+
     /// Whether the surface is not a manifold at this point.
     #[inline]
     pub fn is_tangled(&self, point: u32) -> bool {

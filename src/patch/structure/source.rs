@@ -2,13 +2,10 @@
 
 use std::sync::OnceLock;
 
-use glam::Vec3;
-
 use super::{Model, Pins, Sheet};
 use crate::{
     mesh::{Frame, TriMesh, number_by_first_use},
     metro::{Surface, largest_distance},
-    patch::geometry::area_normal,
 };
 
 /// The model's triangles, less the features that have been removed.
@@ -40,23 +37,13 @@ impl<'a> Source<'a> {
         }
     }
 
-    /// Whether a triangle faces as the source does nearest to its middle. If not, it is flipped, or
-    /// has passed into the far side of a thin wall.
-    pub fn faces_as(&self, triangle: [Vec3; 3]) -> bool {
-        let nearest = self.surface().nearest(triangle.iter().sum::<Vec3>() / 3.0);
-        nearest.is_some_and(|nearest| {
-            let own = self.sheet.corners(self.model, nearest.triangle as u32);
-            area_normal(own).dot(area_normal(triangle)) >= 0.0
-        })
-    }
-
     /// The largest two-sided distance to another sheet, measured as the error of a level is.
     pub fn distance_to(&self, other: &Sheet) -> f32 {
         largest_distance(self.surface(), &surface(self.model, other)).distance
     }
 
     /// Building it runs parallel work, so this is not done under the lock.
-    fn surface(&self) -> &Surface {
+    pub(super) fn surface(&self) -> &Surface {
         self.surface.get().unwrap_or_else(|| {
             let built = surface(self.model, &self.sheet);
             self.surface.get_or_init(|| built)

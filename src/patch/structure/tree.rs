@@ -22,6 +22,8 @@ struct Node {
     /// The second child, or 0 in a leaf.
     second: u32,
     places: [u32; 2],
+    /// The kinds of the triangles below, as bits.
+    kinds: u32,
 }
 
 impl Node {
@@ -32,6 +34,11 @@ impl Node {
             .max(Vec3A::ZERO)
             .length_squared()
     }
+}
+
+/// Kinds that share a bit only slow a search down.
+fn bit(kind: u32) -> u32 {
+    1 << (kind % 32)
 }
 
 impl Tree {
@@ -61,6 +68,7 @@ impl Tree {
             max,
             second,
             places: [start as u32, end as u32],
+            kinds: 0,
         });
         if items.len() <= LEAF_SIZE {
             for corner in items.iter().flat_map(|item| corners(item.index)) {
@@ -88,12 +96,51 @@ impl Tree {
         node
     }
 
+    /// Gives each triangle a kind, for [`best_of_kind`](Self::best_of_kind).
+    pub fn with_kinds(mut self, kind: impl Fn(u32) -> u32) -> Self {
+        for at in (0..self.nodes.len()).rev() {
+            let Node { second, places, .. } = self.nodes[at];
+            self.nodes[at].kinds = if second == 0 {
+                let items = self.order[places[0] as usize..places[1] as usize].iter();
+                items.fold(0, |kinds, item| kinds | bit(kind(item.index)))
+            } else {
+                self.nodes[at + 1].kinds | self.nodes[second as usize].kinds
+            };
+        }
+        self
+    }
+
     /// The triangle with the least `cost`, if that is under `bound`. A cost is at least the square
     /// of the triangle's distance from `point`.
-    pub fn best(&self, point: Vec3, bound: f32, mut cost: impl FnMut(u32) -> f32) -> Option<u32> {
+    pub fn best(&self, point: Vec3, bound: f32, cost: impl FnMut(u32) -> f32) -> Option<u32> {
+        self.best_above(|node| node.squared_distance(point.into()), bound, cost)
+    }
+
+    /// As [`best`](Self::best), where a triangle of another `kind` costs at least `penalty` more.
+    pub fn best_of_kind(
+        &self,
+        point: Vec3,
+        (kind, penalty): (u32, f32),
+        bound: f32,
+        cost: impl FnMut(u32) -> f32,
+    ) -> Option<u32> {
+        let least = |node: &Node| {
+            let is_foreign = node.kinds & bit(kind) == 0;
+            node.squared_distance(point.into()) + if is_foreign { penalty } else { 0.0 }
+        };
+        self.best_above(least, bound, cost)
+    }
+
+    /// No triangle below a node costs less than `least` says.
+    fn best_above(
+        &self,
+        least: impl Fn(&Node) -> f32,
+        bound: f32,
+        mut cost: impl FnMut(u32) -> f32,
+    ) -> Option<u32> {
         let mut best = (None, bound);
         if !self.nodes.is_empty() {
-            self.search(0, point.into(), &mut best, &mut cost);
+            self.search(0, &least, &mut best, &mut cost);
         }
         best.0
     }
@@ -101,7 +148,7 @@ impl Tree {
     fn search(
         &self,
         at: usize,
-        point: Vec3A,
+        least: &impl Fn(&Node) -> f32,
         best: &mut (Option<u32>, f32),
         cost: &mut impl FnMut(u32) -> f32,
     ) {
@@ -115,7 +162,7 @@ impl Tree {
             }
             return;
         }
-        let child = |at: usize| (at, self.nodes[at].squared_distance(point));
+        let child = |at: usize| (at, least(&self.nodes[at]));
         let (first, second) = (child(at + 1), child(node.second as usize));
         for (child, distance) in if first.1 <= second.1 {
             [first, second]
@@ -123,7 +170,7 @@ impl Tree {
             [second, first]
         } {
             if distance < best.1 {
-                self.search(child, point, best, cost);
+                self.search(child, least, best, cost);
             }
         }
     }
