@@ -3,6 +3,7 @@
 mod attributes;
 mod common;
 mod features;
+mod heap;
 mod memory;
 mod models;
 mod morphs;
