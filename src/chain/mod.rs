@@ -13,6 +13,7 @@ mod measure;
 mod progressive;
 mod settings;
 mod shaped;
+mod sides;
 mod targets;
 
 pub use build::{BuildError, MAX_TRIANGLES};

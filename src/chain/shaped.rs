@@ -6,6 +6,7 @@ use super::{
     Ancestors,
     cut::{Cut, Fate},
     foliage::Growth,
+    sides::draw_upper_sides_last,
 };
 use crate::{
     contract::{Moment, NONE},
@@ -50,7 +51,10 @@ impl Shaper<'_> {
 
     /// The mesh of a cut of the primitive `like`, ordered for the vertex cache.
     pub fn shape(&self, cut: &Cut, like: &TriMesh) -> Shaped {
-        let order = cache_order(&cut.triangles, cut.nodes.len());
+        let mut order = cache_order(&cut.triangles, cut.nodes.len());
+        if self.moment.record.wedges.is_some() {
+            draw_upper_sides_last(cut, self.moment, &mut order);
+        }
         let mut triangles: Vec<_> = order
             .iter()
             .map(|&place| cut.triangles[place as usize])

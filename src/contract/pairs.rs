@@ -162,9 +162,9 @@ fn cost(view: View, metric: &impl Metric, pairs: &mut [Pair], wedges: &[WedgePai
 }
 
 #[inline(always)]
-fn cost_in_fours(view: View, metric: &impl Metric, pairs: &mut [Pair], wedges: &[WedgePair]) {
+fn cost_in_fours(view: View, metric: &impl Metric, pairs: &mut [Pair], mut wedges: &[WedgePair]) {
     let mut star = Star::default();
-    let mut wedges = wedges.iter().peekable();
+
     for (batch, pairs) in pairs.chunks_mut(4).enumerate() {
         let lane = |i: usize| pairs[i.min(pairs.len() - 1)].ends;
         let (p, q, r, s) = (lane(0), lane(1), lane(2), lane(3));
@@ -175,11 +175,14 @@ fn cost_in_fours(view: View, metric: &impl Metric, pairs: &mut [Pair], wedges: &
         );
         if let Some(attributes) = view.attributes {
             let (offsets, mut errors) = (estimate.offset.scatter(), [0.0; 4]);
-            while let Some(joined) = wedges.next_if(|joined| joined.pair as usize / 4 == batch) {
+            while let [joined, rest @ ..] = wedges
+                && joined.pair as usize / 4 == batch
+            {
                 let lane = joined.pair as usize % 4;
-                let [a, b] = pairs[lane].ends.map(|end| view.position(end));
-                errors[lane] +=
-                    attributes.mismatch(joined.wedges, [offsets[lane], offsets[lane] + a - b]);
+                let [a, b] = pairs[lane].ends;
+                let beyond = offsets[lane] + view.position(a) - view.position(b);
+                errors[lane] += attributes.mismatch(joined.wedges, [offsets[lane], beyond]);
+                wedges = rest;
             }
             estimate.cost += estimate.attribute_price * wide::f32x4::from_array(errors);
         }

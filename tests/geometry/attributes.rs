@@ -171,3 +171,25 @@ fn normals_and_tangents_stay_unit_and_square_to_each_other() {
         }
     }
 }
+
+#[test]
+fn a_flattened_plank_has_its_upper_side_drawn_last() {
+    let plank = |i: u32| {
+        moved(cube(1), |p| {
+            p * Vec3::new(1.0, 0.002, 0.3) + Vec3::Y * i as f32
+        })
+    };
+    let source = [flat_shaded(&joined((0..8).map(plank)))];
+    let level = reduced(&source, &with(bevy_geomorph::chain::Method::Hybrid), 32);
+    let (all, mut pairs): (Vec<_>, _) = (corners(&level).collect(), 0);
+    for (place, later) in all.iter().enumerate() {
+        if all[..place]
+            .iter()
+            .any(|earlier| earlier.iter().all(|p| later.contains(p)))
+        {
+            assert!(normal(*later).y > 0.0);
+            pairs += 1;
+        }
+    }
+    assert!(pairs > 0);
+}
