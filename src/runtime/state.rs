@@ -69,7 +69,7 @@ impl LodState {
 
     /// What `mesh`, this entity's, would be without levels: the [`source`](Self::source), unless
     /// the game has just put another mesh there.
-    pub fn source_of<'a>(&'a self, mesh: &'a Mesh3d) -> &'a Handle<Mesh> {
+    pub(crate) fn source_of<'a>(&'a self, mesh: &'a Mesh3d) -> &'a Handle<Mesh> {
         if mesh.id() == self.shown {
             &self.source
         } else {

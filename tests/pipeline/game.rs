@@ -112,10 +112,7 @@ impl Project {
             AnimationPlugin,
         ))
         .register_asset_loader(ImageLoader::new(CompressedImageFormats::NONE))
-        .insert_resource(CompressedImageFormatSupport(CompressedImageFormats::NONE))
-        .insert_resource(TimeUpdateStrategy::ManualDuration(
-            Duration::from_secs(1) / 60,
-        ));
+        .insert_resource(CompressedImageFormatSupport(CompressedImageFormats::NONE));
         if let Some(processor) = app.world().get_resource::<AssetProcessor>() {
             let file_path = self.0.path().join("log");
             let log = Box::new(FileTransactionLogFactory { file_path });
@@ -151,12 +148,18 @@ impl Project {
     }
 }
 
+/// Sixty frames a second, and none while in-betweens are built, however slow the machine is.
+fn set_clock(mut clock: ResMut<TimeUpdateStrategy>, stats: Res<LodStats>) {
+    let frame = Duration::from_secs(u64::from(stats.building == 0)) / 60;
+    *clock = TimeUpdateStrategy::ManualDuration(frame);
+}
+
 #[derive(Deref, DerefMut)]
 pub struct Game(App);
 
 impl Game {
     pub fn new(mut app: App, plugin: LodPlugin) -> Self {
-        app.add_plugins(plugin);
+        app.add_plugins(plugin).add_systems(Last, set_clock);
         app.finish();
         app.cleanup();
         Self(app)

@@ -51,6 +51,39 @@ fn a_model_is_processed_loaded_switched_and_morphed() {
 }
 
 #[test]
+fn every_method_can_be_chosen_in_a_meta_file_and_its_chain_morphs() {
+    let project = Project::new();
+    for method in Method::ALL {
+        let (name, settings) = (format!("{method}.glb"), format!("(method: {method:?})"));
+        project.write(&name, Ball::new().glb());
+        project.configure(&name, &format!("lod: {settings}"));
+    }
+    let mut game = project.start();
+    game.spawn((Camera3d::default(), Transform::from_xyz(0.0, 0.0, 4.0)));
+    let mut coarse_meshes = Vec::new();
+    for method in Method::ALL {
+        let root = game.spawn_scene(&format!("{method}.glb"));
+        let hull = game.named(root, "hull");
+        let state = |game: &Game| game.get::<LodState>(hull).unwrap().clone();
+        let force = |level| LodControl::default().with_level(level);
+        game.entity(root).insert(force(0).with_morph(false));
+        game.run_frames(2);
+        game.entity(root).insert(force(1));
+        let mut shares = Vec::new();
+        game.run_until(|game| {
+            shares.push(state(game).morph());
+            !state(game).is_morphing()
+        });
+        shares.dedup();
+        assert_eq!((shares.len(), state(&game).level()), (16, 1), "{method}");
+
+        let coarse = game.shown(hull).clone();
+        assert!(!coarse_meshes.contains(&coarse), "{method} is not used");
+        coarse_meshes.push(coarse);
+    }
+}
+
+#[test]
 fn the_usual_labels_stay_and_the_chain_has_its_own() {
     let project = Project::with("ship.glb", Ball::new().with_normal_map().glb());
     let mut game = project.start();

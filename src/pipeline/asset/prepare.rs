@@ -18,6 +18,20 @@ use crate::{
 /// A [`Chain`] whose levels have been converted to Bevy meshes, ready to become a [`LodChain`].
 ///
 /// Making one takes time in proportion to the mesh and can be done on any thread.
+///
+/// ```
+/// # use bevy::prelude::*;
+/// # use bevy_geomorph::{pipeline::{MeshLayout, PreparedChain}, prelude::*};
+/// # let mut meshes = Assets::<Mesh>::default();
+/// let ball = Mesh::from(Sphere::new(1.0));
+/// let (triangles, layout) = MeshLayout::read(&ball)?;
+/// let chain = Chain::build(vec![triangles], &ChainSettings::default())?;
+/// let prepared = PreparedChain::new(chain, vec![layout]);
+///
+/// let asset: LodChain = prepared.into_asset(vec![meshes.add(ball)], |_, _, mesh| meshes.add(mesh));
+/// assert_eq!(meshes.len(), asset.levels().len());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug)]
 pub struct PreparedChain {
     geometry: Geometry,
