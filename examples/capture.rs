@@ -14,17 +14,21 @@ mod difference;
 mod headless;
 #[path = "support/model.rs"]
 mod model;
+#[path = "support/stage.rs"]
+mod stage;
 
 use std::{error::Error, fs, path::Path, thread, time::Duration};
 
-use bevy::{camera::primitives::Aabb, light::CascadeShadowConfigBuilder, prelude::*};
-use bevy_geomorph::prelude::*;
+use bevy::prelude::*;
+use bevy_geomorph::{
+    formats::{FileError, Model},
+    prelude::*,
+};
 use headless::{FRAME, Headless};
 use image::RgbImage;
 use model::{ModelRoot, StagedModel};
 
 const USAGE: &str = "usage: capture MODEL DIR [--no-morph]";
-const SIZE: UVec2 = UVec2::splat(512);
 /// The two levels.
 const FINE: usize = 2;
 const COARSE: usize = 3;
@@ -59,7 +63,7 @@ fn capture(path: &Path, folder: &Path, morph: bool) -> Result<(), Box<dyn Error>
     let mut app = App::new();
     app.add_plugins(headless::plugins().set(model.asset_plugin()))
         .add_plugins((LodPlugin::default(), model.plugin()));
-    let mut app = Headless::new(app, SIZE);
+    let mut app = Headless::new(app, stage::SIZE);
 
     let root = load(&mut app).ok_or_else(|| format!("{}: it does not load", path.display()))?;
     let force = |app: &mut Headless, level| {
@@ -69,7 +73,9 @@ fn capture(path: &Path, folder: &Path, morph: bool) -> Result<(), Box<dyn Error>
     force(&mut app, FINE);
     // With no camera yet, nothing is visible and the level is taken at once.
     app.draw(Duration::ZERO);
-    set_stage(&mut app);
+    let place = app.world().get(root).copied().unwrap_or_default();
+    let (target, points) = (app.target(), points(path, place)?);
+    stage::build(app.world_mut(), target, &points);
     let mut previous = app.still();
 
     let (mut count, mut largest) = (0, 0.0_f64);
@@ -110,48 +116,14 @@ fn load(app: &mut Headless) -> Option<Entity> {
         if let Ok(root) = roots.single(app.world()) {
             return Some(root);
         }
-        thread::sleep(Duration::from_millis(50));
+        thread::sleep(Duration::from_millis(200));
     }
     None
 }
 
-/// A camera that the unit sphere fills, a sun, and a floor under the model.
-fn set_stage(app: &mut Headless) {
-    let target = app.target();
-    let world = app.world_mut();
-    let lens = PerspectiveProjection {
-        fov: 30_f32.to_radians(),
-        ..default()
-    };
-    let eye = Vec3::new(0.55, 0.35, 1.0).normalize() / (lens.fov / 2.0).sin();
-    let from = |place| Transform::from_translation(place).looking_at(Vec3::ZERO, Vec3::Y);
-    let camera = (Camera3d::default(), Projection::from(lens), target);
-    world.spawn((camera, from(eye)));
-
-    let sun = DirectionalLight {
-        illuminance: 6000.0,
-        shadow_maps_enabled: true,
-        ..default()
-    };
-    let shadows = CascadeShadowConfigBuilder {
-        num_cascades: 1,
-        maximum_distance: 8.0,
-        ..default()
-    };
-    world.spawn((sun, shadows.build(), from(Vec3::new(-1.0, 3.0, 2.0))));
-    world.resource_mut::<GlobalAmbientLight>().brightness = 600.0;
-
-    let floor = Transform::from_xyz(0.0, lowest_point(world), 0.0);
-    let mesh = world.add_asset(Plane3d::new(Vec3::Y, Vec2::splat(50.0)));
-    let material = world.add_asset::<StandardMaterial>(Color::srgb(0.45, 0.5, 0.55));
-    world.spawn((Mesh3d(mesh), MeshMaterial3d(material), floor));
-}
-
-fn lowest_point(world: &mut World) -> f32 {
-    let mut boxes = world.query::<(&Aabb, &GlobalTransform)>();
-    let bottoms = boxes.iter(world).map(|(aabb, transform)| {
-        let reach = aabb.relative_radius(&Vec3A::Y, &transform.affine().matrix3);
-        transform.transform_point(aabb.center.into()).y - reach
-    });
-    bottoms.fold(0.0, f32::min)
+/// Where the vertices of the model at `path` are, once it is placed by `root`.
+fn points(path: &Path, root: Transform) -> Result<Vec<Vec3>, FileError> {
+    let surface = Model::open(path)?.scene_surface()?;
+    let points = surface.iter().flat_map(|mesh| &mesh.positions);
+    Ok(points.map(|&point| root * point).collect())
 }

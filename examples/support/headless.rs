@@ -5,6 +5,7 @@ use std::time::Duration;
 use bevy::{
     app::{PluginGroupBuilder, TerminalCtrlCHandlerPlugin},
     camera::RenderTarget,
+    log::{Level, LogPlugin},
     prelude::*,
     render::{
         RenderApp, RenderPlugin,
@@ -37,7 +38,11 @@ pub fn plugins() -> PluginGroupBuilder {
         synchronous_pipeline_compilation: true,
         ..default()
     };
-    (DefaultPlugins.set(no_window).set(renderer))
+    let quiet = LogPlugin {
+        level: Level::WARN,
+        ..default()
+    };
+    (DefaultPlugins.set(no_window).set(renderer).set(quiet))
         .disable::<WinitPlugin>()
         .disable::<PipelinedRenderingPlugin>()
         .disable::<TerminalCtrlCHandlerPlugin>()
@@ -56,11 +61,18 @@ impl Headless {
     pub fn new(mut app: App, size: UVec2) -> Self {
         app.finish();
         app.cleanup();
+        let image = Handle::default();
+        let mut headless = Self { app, image };
+        headless.resize(size);
+        headless
+    }
+
+    /// Changes the size of the frames. Cameras need the new [`target`](Self::target).
+    pub fn resize(&mut self, size: UVec2) {
         let mut image =
             Image::new_target_texture(size.x, size.y, TextureFormat::Rgba8UnormSrgb, None);
         image.texture_descriptor.usage |= TextureUsages::COPY_SRC;
-        let image = app.world_mut().add_asset(image);
-        Self { app, image }
+        self.image = self.world_mut().add_asset(image);
     }
 
     /// The component that makes a camera draw the frames.

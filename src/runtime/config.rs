@@ -27,9 +27,9 @@ pub struct LodConfig {
     /// Keeps every entity at its level, wherever the cameras go. New entities still get theirs, and
     /// a changed [`LodControl`](super::LodControl) still applies.
     pub frozen: bool,
-    /// How long a change of level takes, in real time. 0 swaps at once. 0.25 by default.
+    /// How long a change of level takes, in real time. 0 swaps at once. 0.3 by default.
     pub morph_seconds: f32,
-    /// Into how many steps the way between two levels is divided, if the budgets allow. 15 by
+    /// Into how many steps the way between two levels is divided, if the budgets allow. 18 by
     /// default, which is one a frame at 60 frames a second.
     pub morph_steps: u32,
     /// The most that all in-betweens together may take. 128 MiB by default.
@@ -45,8 +45,8 @@ impl Default for LodConfig {
             hysteresis: 0.1,
             triangle_budget: None,
             frozen: false,
-            morph_seconds: 0.25,
-            morph_steps: 15,
+            morph_seconds: 0.3,
+            morph_steps: 18,
             cache_bytes: 128 << 20,
             frame_bytes: 16 << 20,
         }

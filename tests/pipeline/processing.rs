@@ -75,7 +75,7 @@ fn every_method_can_be_chosen_in_a_meta_file_and_its_chain_morphs() {
             !state(game).is_morphing()
         });
         shares.dedup();
-        assert_eq!((shares.len(), state(&game).level()), (16, 1), "{method}");
+        assert_eq!((shares.len(), state(&game).level()), (19, 1), "{method}");
 
         let coarse = game.shown(hull).clone();
         assert!(!coarse_meshes.contains(&coarse), "{method} is not used");

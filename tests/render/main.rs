@@ -9,6 +9,8 @@ mod materials;
 mod models;
 mod outline;
 mod rock;
+#[path = "../../examples/support/stage.rs"]
+mod stage;
 mod studio;
 #[path = "../support/mod.rs"]
 mod support;

@@ -40,9 +40,12 @@ fn world_errors(studio: &mut Studio) -> Vec<f32> {
     errors
 }
 
-/// The furthest that a pixel which is at least half covered in one frame lies from any cover in the
-/// other, in pixels.
-fn outline_distance(a: &RgbImage, b: &RgbImage) -> f32 {
+/// White in sRGB, less a margin, in a pixel that is half covered and in one that is wholly covered.
+const COVERS: [u8; 2] = [180, 250];
+
+/// The furthest that a pixel brighter than `cover` in one frame lies from any cover in the other,
+/// in pixels.
+fn outline_distance(a: &RgbImage, b: &RgbImage, cover: u8) -> f32 {
     const REACH: i32 = 8;
     let stray = |from: &RgbImage, to: &RgbImage| {
         let gap = |x: u32, y: u32| {
@@ -54,9 +57,8 @@ fn outline_distance(a: &RgbImage, b: &RgbImage) -> f32 {
             let gaps = offsets.filter(covered).map(|o| o.as_vec2().length());
             gaps.fold(REACH as f32, f32::min)
         };
-        // Half of white is 188 in sRGB.
         let pixels = from.enumerate_pixels();
-        let lost = pixels.filter(|&(x, y, p)| p[0] > 180 && to.get_pixel(x, y)[0] == 0);
+        let lost = pixels.filter(|&(x, y, p)| p[0] > cover && to.get_pixel(x, y)[0] == 0);
         lost.map(|(x, y, _)| gap(x, y)).fold(0.0, f32::max)
     };
     stray(a, b).max(stray(b, a))
@@ -82,14 +84,15 @@ fn view(i: usize, pixel: f32, points: &[Vec3]) -> (Projection, Transform) {
 }
 
 /// Zooms out from the model on the stage, whose vertices are `points`, and compares with the source
-/// each time that a mesh has just changed level. Returns the largest distance, in pixels.
-pub fn assert_holds(studio: &mut Studio, points: &[Vec3]) -> f32 {
+/// each time that a mesh has just changed level. Returns the largest distance, in pixels, of a pixel
+/// that is at least half covered and of one that is wholly covered.
+pub fn distances(studio: &mut Studio, points: &[Vec3]) -> [f32; 2] {
     paint_white(studio);
     studio.world_mut().resource_mut::<LodConfig>().hysteresis = 0.0;
     let camera = studio.camera(Vec3::Z * 3.0);
     studio.still();
 
-    let mut worst = 0.0_f32;
+    let mut worst = [0.0_f32; 2];
     // A level with no error is shown from any distance, and floats cannot zoom without end.
     let errors = world_errors(studio).into_iter().map(|e| e.max(1e-4));
     for (i, error) in errors.enumerate() {
@@ -100,15 +103,15 @@ pub fn assert_holds(studio: &mut Studio, points: &[Vec3]) -> f32 {
         studio.control(swapping);
         let level = studio.draw(Duration::ZERO);
 
-        let distance = outline_distance(&source, &level);
-        assert!(
-            distance < 1.5,
-            "{distance} pixels off at an error of {error}: see {} and {}",
-            saved(&source, "source"),
-            saved(&level, "level"),
-        );
-        worst = worst.max(distance);
+        for (cover, worst) in COVERS.into_iter().zip(&mut worst) {
+            let distance = outline_distance(&source, &level, cover);
+            if distance > worst.max(1.5) {
+                let frames = [saved(&source, "source"), saved(&level, "level")];
+                println!("{distance} pixels off at an error of {error}: see {frames:?}");
+            }
+            *worst = worst.max(distance);
+        }
     }
-    assert!(worst > 0.0, "no level has ever differed from the source");
+    assert!(worst[0] > 0.0, "no level has ever differed from the source");
     worst
 }

@@ -20,7 +20,7 @@ use image::RgbImage;
 
 use crate::{
     headless::{self, FRAME, Headless},
-    materials,
+    materials, stage,
 };
 
 /// The width and height of a frame.
@@ -86,8 +86,7 @@ impl Studio {
         let mut app = App::new();
         app.add_plugins(headless::plugins().set(assets))
             .add_plugins((LodPlugin::default(), materials::plugin))
-            .insert_resource(ClearColor(Color::BLACK))
-            .insert_resource(DirectionalLightShadowMap { size: 512 });
+            .insert_resource(ClearColor(Color::BLACK));
         let stage = app.world_mut().spawn_empty().id();
         let app = Headless::new(app, UVec2::splat(SIZE));
         Self { app, stage }
@@ -95,8 +94,10 @@ impl Studio {
 
     pub fn clear(&mut self) {
         let old = self.stage;
+        self.resize(UVec2::splat(SIZE));
         let world = self.world_mut();
         world.despawn(old);
+        world.insert_resource(DirectionalLightShadowMap { size: 512 });
         world.insert_resource(LodConfig::default());
         self.stage = (world.spawn((Transform::default(), Visibility::default()))).id();
     }
@@ -145,6 +146,15 @@ impl Studio {
             Transform::from_xyz(0.0, -1.4, 0.0),
         );
         self.spawn((floor, NotShadowCaster));
+    }
+
+    /// The set of the `capture` example, for a model with these `points`.
+    pub fn film_set(&mut self, points: &[Vec3]) {
+        self.resize(stage::SIZE);
+        let target = self.target();
+        for part in stage::build(self.world_mut(), target, points) {
+            self.insert(part, ChildOf(self.stage));
+        }
     }
 
     pub fn stats(&self) -> &LodStats {

@@ -57,7 +57,7 @@ pub struct Game {
 }
 
 impl Game {
-    /// A game with its camera at `gap` from where balls are spawned.
+    /// A game with its camera at `gap` from where balls are spawned, and morphs of 15 frames.
     pub fn new(gap: f32) -> Self {
         let mut app = App::new();
         app.add_plugins((
@@ -78,6 +78,7 @@ impl Game {
             app,
         };
         game.chain = game.add_chain(fixture::ball(1));
+        (game.config().morph_seconds, game.config().morph_steps) = (0.25, 15);
         game
     }
 

@@ -47,6 +47,15 @@ fn morph_takes_an_even_step_a_frame_in_both_directions() {
 }
 
 #[test]
+fn default_morph_takes_one_step_a_frame_at_sixty_frames_a_second() {
+    let mut game = Game::new(7.0);
+    *game.config() = default();
+    let ball = game.ball(());
+    game.set_gap(15.0);
+    assert_near(&game.settle(ball), &steps(1.0, 2.0, 18));
+}
+
+#[test]
 fn mesh_of_a_step_is_the_in_between_at_that_step() {
     let (mut game, ball) = Game::mid_morph();
     let (chain, shown) = (game.chain.id(), game.mesh(ball));
