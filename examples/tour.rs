@@ -23,6 +23,7 @@ use bevy::{
     log::{Level, LogPlugin},
     mesh::MeshPlugin,
     prelude::*,
+    render::RenderPlugin,
     time::TimeUpdateStrategy,
     world_serialization::WorldSerializationPlugin,
 };
@@ -60,7 +61,13 @@ fn main() -> AppExit {
 fn tour(model: &StagedModel, has_window: bool) -> AppExit {
     let mut app = App::new();
     if has_window {
-        app.add_plugins((DefaultPlugins.set(model.asset_plugin()).set(log()), window));
+        // Otherwise the flight begins while the model's shaders are still missing.
+        let renderer = RenderPlugin {
+            synchronous_pipeline_compilation: true,
+            ..default()
+        };
+        let plugins = DefaultPlugins.set(model.asset_plugin()).set(renderer);
+        app.add_plugins((plugins.set(log()), window));
     } else {
         println!("Flying without a window, as if it had 1920x1080 pixels.");
         app.add_plugins((without_renderer(model.asset_plugin()), headless));
