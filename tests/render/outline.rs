@@ -92,7 +92,7 @@ pub fn distances(studio: &mut Studio, points: &[Vec3]) -> [f32; 2] {
     let camera = studio.camera(Vec3::Z * 3.0);
     studio.still();
 
-    let mut worst = [0.0_f32; 2];
+    let (mut worst, mut has_differed) = ([0.0_f32; 2], false);
     // A level with no error is shown from any distance, and floats cannot zoom without end.
     let errors = world_errors(studio).into_iter().map(|e| e.max(1e-4));
     for (i, error) in errors.enumerate() {
@@ -103,6 +103,7 @@ pub fn distances(studio: &mut Studio, points: &[Vec3]) -> [f32; 2] {
         studio.control(swapping);
         let level = studio.draw(Duration::ZERO);
 
+        has_differed |= level != source;
         for (cover, worst) in COVERS.into_iter().zip(&mut worst) {
             let distance = outline_distance(&source, &level, cover);
             if distance > worst.max(1.5) {
@@ -112,6 +113,6 @@ pub fn distances(studio: &mut Studio, points: &[Vec3]) -> [f32; 2] {
             *worst = worst.max(distance);
         }
     }
-    assert!(worst[0] > 0.0, "no level has ever differed from the source");
+    assert!(has_differed, "no level has ever differed from the source");
     worst
 }
