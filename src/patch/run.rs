@@ -23,7 +23,8 @@ pub(super) struct Run<'a> {
     /// Goes on from level to level, until further features are removed.
     merging: Merging<'a>,
     cutter: Option<Cutter<'a>>,
-    morpher: Morpher<'a>,
+    /// Made as late as it can be, which is before the source first changes.
+    morpher: Option<Morpher<'a>>,
     /// Since the last level.
     removed: Removed,
     has_removed: bool,
@@ -41,7 +42,7 @@ impl<'a> Run<'a> {
         let degenerate = degenerate::kept(model, &source.sheet);
         Self {
             notes: unhandled(degenerate.len(), source.pins.tangled_count()),
-            morpher: Morpher::new(model, &source.sheet, angles.sharp),
+            morpher: None,
             model,
             request,
             angles,
@@ -56,13 +57,22 @@ impl<'a> Run<'a> {
         }
     }
 
+    fn take_morpher(&mut self) -> Morpher<'a> {
+        let new = || Morpher::new(self.model, &self.source.sheet, self.angles.sharp);
+        self.morpher.take().unwrap_or_else(new)
+    }
+
     fn remove_features(&mut self, index: usize) {
         let sieve = Sieve {
             size: self.request.feature_size(self.model, index),
             sharp_cosine: self.angles.sharp,
             lock_border: self.request.lock_border,
         };
-        if sieve.size > 0.0 && sieve.apply(&mut self.source, &mut self.removed) {
+        if sieve.size == 0.0 {
+            return;
+        }
+        self.morpher = Some(self.take_morpher());
+        if sieve.apply(&mut self.source, &mut self.removed) {
             self.merging = Merging::new(self.angles, self.model.rounding());
             self.has_removed = true;
         }
@@ -119,22 +129,23 @@ impl<'a> Run<'a> {
                     .reach(&self.source, goal)
             }
         };
+        let mut morpher = self.take_morpher();
         if is_last {
             // Linking needs about as much memory as simplifying, so the two are not held together.
-            self.merging.release();
             (self.source, self.cutter) = (self.source.with_sheet(Sheet::default()), None);
         }
         let is_repair = self.levels.is_empty() && !self.removed.is_empty();
         if sheet.triangle_count() + self.degenerate.len() < before || is_repair {
-            self.push_level(&sheet, distance);
+            self.push_level(&morpher, &sheet, distance);
             if !is_last {
-                self.morpher.start_from(&sheet);
+                morpher.start_from(&sheet);
             }
         }
+        self.morpher = Some(morpher);
         is_met(self.finest_count())
     }
 
-    fn push_level(&mut self, sheet: &Sheet, distance: f32) {
+    fn push_level(&mut self, morpher: &Morpher, sheet: &Sheet, distance: f32) {
         let drawn = Drawn::new(self.model, sheet, &self.degenerate);
         let removed = std::mem::take(&mut self.removed);
         let finer = Finer {
@@ -145,7 +156,7 @@ impl<'a> Run<'a> {
             origins: self.levels.last().map(|_| &self.origins[..]),
             goals: &removed.goals,
         };
-        let (from_finer, paint_gap) = self.morpher.link(finer, sheet, &drawn, distance);
+        let (from_finer, paint_gap) = morpher.link(finer, sheet, &drawn, distance);
 
         self.origins = drawn.origins;
         self.levels.push(PatchLevel {

@@ -16,7 +16,9 @@ fn peak(source: Vec<TriMesh>, method: Method, percent: f32) -> usize {
 fn patches_needs_less_memory_than_quadric() {
     for name in [
         "1002_tray_bottom.STL",
+        "couplingdown.ply",
         "turbine.ply",
+        "rocker-arm.obj",
         "fandisk.obj",
         "stanford-bunny.obj",
     ] {

@@ -260,8 +260,13 @@ impl<'a> Merger<'a> {
     /// The surface as it is now, and its tolerance. If it has more than `most` triangles, the target is
     /// out of reach, and this is the surface from before the last, costly changes.
     pub fn snapshot(&self, most: usize) -> (Sheet, f32) {
-        let earlier = self.plateau.start().filter(|_| self.triangle_count > most);
-        let (vertices, tolerance) = earlier.unwrap_or_else(|| (self.vertices(), self.tolerance));
+        let (vertices, tolerance) = self.state(most);
         (Sheet::new(self.model, vertices), tolerance)
+    }
+
+    /// As [`snapshot`](Self::snapshot), with only the vertices of the triangles.
+    fn state(&self, most: usize) -> (Vec<u32>, f32) {
+        let earlier = self.plateau.start().filter(|_| self.triangle_count > most);
+        earlier.unwrap_or_else(|| (self.vertices(), self.tolerance))
     }
 }

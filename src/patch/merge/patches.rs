@@ -36,7 +36,8 @@ struct Patch {
 const NO_OFFER: (u32, f32) = (NONE, f32::INFINITY);
 
 impl Patches {
-    pub fn new(model: &Model, partition: Partition, sheet: &Sheet, patch_of: &[u32]) -> Self {
+    pub fn new(model: &Model, mut partition: Partition, sheet: &Sheet, patch_of: &[u32]) -> Self {
+        partition.forget_triangles();
         let link_count: usize = (0..partition.count())
             .map(|p| partition.points(p).len())
             .sum();

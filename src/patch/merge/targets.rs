@@ -31,7 +31,7 @@ impl<'a> Merging<'a> {
     }
 
     /// Frees the memory. A further target starts from the source.
-    pub fn release(&mut self) {
+    fn release(&mut self) {
         self.merger = None;
     }
 
@@ -46,9 +46,23 @@ impl<'a> Merging<'a> {
                     merger.reduce_within(source, self.cleaning);
                 }
                 merger.reduce_to(source, count);
-                merger.snapshot(count)
+                let state = merger.state(count);
+                self.sheet_of(source, state, is_last)
             }
         }
+    }
+
+    /// The last sheet is linked after the merger is freed, or the two would set the peak of memory.
+    fn sheet_of(
+        &mut self,
+        source: &Source,
+        (vertices, tolerance): (Vec<u32>, f32),
+        is_last: bool,
+    ) -> (Sheet, f32) {
+        if is_last {
+            self.release();
+        }
+        (Sheet::new(source.model, vertices), tolerance)
     }
 
     /// Tolerances only estimate the error, so the result is measured, and made again with tighter
@@ -63,10 +77,8 @@ impl<'a> Merging<'a> {
             let start = || Merger::new(source, self.angles, least.max(FIRST_SHARE * aim));
             let merger = self.merger.get_or_insert_with(start);
             merger.reduce_within(source, least.max(MERGE_SHARE * aim));
-            let (sheet, tolerance) = merger.snapshot(usize::MAX);
-            if is_last {
-                self.release();
-            }
+            let state = merger.state(usize::MAX);
+            let (sheet, tolerance) = self.sheet_of(source, state, is_last);
             let distance = if tolerance > least {
                 source.distance_to(&sheet)
             } else {

@@ -87,6 +87,11 @@ impl Partition {
         &self.triangles[self.starts[patch][0] as usize..self.starts[patch + 1][0] as usize]
     }
 
+    /// Frees the lists of triangles, and leaves the slabs and the points.
+    pub fn forget_triangles(&mut self) {
+        (self.patch_of, self.triangles) = Default::default();
+    }
+
     pub fn points(&self, patch: usize) -> &[u32] {
         &self.points[self.starts[patch][1] as usize..self.starts[patch + 1][1] as usize]
     }
