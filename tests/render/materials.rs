@@ -57,7 +57,7 @@ pub fn checks() -> Image {
     )
 }
 
-/// How far [`Swelling`] moves a vertex outwards, and how bright it draws it.
+/// Two factors of how bright [`Swelling`] draws a vertex.
 pub const SWELL: MeshVertexAttribute =
     MeshVertexAttribute::new("Swell", 4711, VertexFormat::Unorm16x2);
 

@@ -111,15 +111,14 @@ fn flight_helmet_morphs_smoothly_and_keeps_its_outline() {
     );
 }
 
-/// The ship misses [`POP`] in the last step, where planks that have lost their thickness show their
-/// undersides. Its ropes are thinner than a pixel and may go, so only its solid parts are held to
+/// The ship's ropes are thinner than a pixel and may go, so only its solid parts are held to
 /// [`OUTLINE`].
 #[test]
 #[ignore = "needs a GPU adapter and ../shared/models"]
-fn dutch_ship_pops_a_third_of_a_swap_and_keeps_its_solid_outline() {
+fn dutch_ship_morphs_smoothly_and_keeps_its_solid_outline() {
     with_studio(|studio| {
         let (pop, [_, solid]) = measure(studio, "../shared/models/gltf/DutchShip-512.glb");
-        assert!(pop <= 0.35, "a morph pops {pop} as much as a swap");
+        assert!(pop <= POP, "a morph pops {pop} as much as a swap");
         assert!(solid < OUTLINE, "the outline is {solid} pixels off");
     });
 }

@@ -11,8 +11,8 @@ fn vertex(
     @location(0) position: vec3<f32>,
     @location(1) swell: vec2<f32>,
 ) -> Corner {
-    let swollen = vec4(position * (1.0 + 0.2 * swell.x), 1.0);
-    return Corner(mesh_position_local_to_clip(get_world_from_local(instance), swollen), swell.y);
+    let swollen = vec4(position * (1.1 + 0.08 * position.y), 1.0);
+    return Corner(mesh_position_local_to_clip(get_world_from_local(instance), swollen), swell.x * swell.y);
 }
 
 @fragment

@@ -184,6 +184,11 @@ fn blend_shape_plays_through_a_transition() {
         };
         pose(studio, 0.0);
         studio.camera(EYE);
+        // Bevy 0.19 applies no blend shapes to a new entity until something about it changes.
+        studio.still();
+        for &part in &rock.parts {
+            studio.insert(part, Transform::IDENTITY);
+        }
         assert_moves_right_in_every_frame(&film(studio, &rock, pose));
     });
 }
