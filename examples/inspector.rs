@@ -33,7 +33,7 @@ fn spawn_field(mut commands: Commands, assets: Res<AssetServer>) {
             let turn = Quat::from_rotation_y(0.9 * row as f32);
             Transform::from_xyz(x, 1.0, -depth).with_rotation(turn)
         };
-        for (scene, x) in [(&tower, -7.0), (&snail, 6.0)] {
+        for (scene, x) in [(&tower, -4.5), (&snail, 6.0)] {
             commands.spawn((WorldAssetRoot(scene.clone()), place(x), ChildOf(field)));
         }
     }

@@ -183,8 +183,12 @@ pub fn adopt_scene(
             });
             let lines = Gizmo {
                 handle: subject.lines[mesh][side as usize].clone(),
+                line_config: GizmoLineConfig {
+                    // Thousands of feature edges on the source, and one split on the result.
+                    width: [1.2, 3.0][side as usize],
+                    ..default()
+                },
                 depth_bias: -0.002,
-                ..default()
             };
             let place = joint.unwrap_or((ChildOf(entity), Transform::IDENTITY));
             commands.spawn((lines, side.layer(), place));

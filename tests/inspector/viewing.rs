@@ -162,6 +162,9 @@ fn the_runtime_takes_the_result_over_and_gives_it_back() {
     let at_level_3 = triangles(&mut screen, RESULT);
     screen.click("Runtime");
     screen.wait_until(|screen| screen.reading("Entities") == "2 of 2 visible");
+    screen.click("Pick in the scene");
+    screen.click_at(pos2(590.0, 430.0));
+    assert!(screen.shows("At level"));
     screen.slide("Distance", 1.0);
     screen.wait_until(|screen| triangles(screen, RESULT) < at_level_3);
     screen.click("Levels");
