@@ -3,7 +3,12 @@
 use std::{fs, path::Path};
 
 use bevy::{camera::visibility::RenderLayers, prelude::*};
-use bevy_geomorph::{formats::Model, inspector::bevy_egui::egui::pos2, prelude::*};
+use bevy_geomorph::{
+    contract::{FeatureOptions, feature_edges},
+    formats::Model,
+    inspector::bevy_egui::egui::pos2,
+    prelude::*,
+};
 use tempfile::TempDir;
 
 use crate::{
@@ -174,14 +179,20 @@ fn the_runtime_takes_the_result_over_and_gives_it_back() {
 
 #[test]
 fn feature_edges_follow_epsilon_and_patches_colour_the_source() {
-    let (mut screen, _folder) = start();
+    let (mut screen, folder) = start();
+    let model = Model::open(folder.path().join("ball #1.glb")).unwrap();
+    let mut options = FeatureOptions::default();
+    let [at_first, fewest, most] = [options.epsilon, -1.0, 1.0].map(|epsilon| {
+        options.epsilon = epsilon;
+        feature_edges(model.meshes()[0].primitives(), &options).len()
+    });
+    assert!(fewest < at_first && at_first <= most);
     screen.click("Feature edges");
-    screen.wait_until(|screen| lines(screen) > 0);
-    let at_first = lines(&mut screen);
+    screen.wait_until(|screen| lines(screen) == at_first);
     screen.slide("Epsilon", 0.0);
-    screen.wait_until(|screen| lines(screen) < at_first);
+    screen.wait_until(|screen| lines(screen) == fewest);
     screen.slide("Epsilon", 1.0);
-    screen.wait_until(|screen| lines(screen) > at_first);
+    screen.wait_until(|screen| lines(screen) == most);
     screen.click("Feature edges");
     screen.wait_until(|screen| lines(screen) == 0);
 
