@@ -31,18 +31,22 @@ pub(crate) fn largest_distance(source: &Surface, level: &Surface) -> Largest {
     // The distance to a level bends only at its edges, so the source is sampled at their scale.
     let sparsest =
         (source.sizes().area / (4 * source.triangles.len().max(LEAST_SAMPLES)) as f32).sqrt();
+    // Slivers have much length and little area, and would get far more than their share.
+    let budget = (2 * source.triangles.len() + 10 * LEAST_SAMPLES) as f32;
+    let least =
+        |surface: &Surface| surface.sizes().mean_edge * surface.triangles.len() as f32 / budget;
     let mut searches = [
         Search {
             from: source,
             to: level,
-            spacing: spacing.max(sparsest),
+            spacing: spacing.max(sparsest).max(least(source)),
             edges_from: 1.5 * spacing,
             centers_from: 0.7 * spacing,
         },
         Search {
             from: level,
             to: source,
-            spacing,
+            spacing: spacing.max(least(level)),
             edges_from: 0.0,
             centers_from: 1.5 * spacing,
         },
@@ -66,7 +70,7 @@ pub(crate) fn largest_distance(source: &Surface, level: &Surface) -> Largest {
     if largest.distance > 0.3 * spacing && close < 0.7 * spacing {
         largest = run(
             &searches.map(|search| Search {
-                spacing: close,
+                spacing: close.max(least(search.from)),
                 ..search
             }),
             largest,
@@ -84,8 +88,8 @@ struct Search<'a> {
     to: &'a Surface,
     /// Triangles more than twice as long as this are sampled all over, this far apart.
     spacing: f32,
-    /// Others are sampled at their vertices, and from these lengths on at the middles
-    /// of their edges and at their centres.
+    /// Others are sampled at their vertices, and from these lengths on at the middles of their
+    /// edges and at their centres.
     edges_from: f32,
     centers_from: f32,
 }
