@@ -1,5 +1,6 @@
 //! The `geomorph` tool, run as a user runs it.
 
+mod budgets;
 mod commands;
 mod failures;
 mod folder;
