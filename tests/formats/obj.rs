@@ -64,6 +64,25 @@ fn concave_polygons_keep_their_area_and_winding() {
 }
 
 #[test]
+fn a_polygon_keeps_the_holes_that_it_bridges_to() {
+    let hole = [[1, 0], [2, 1], [2, 2], [3, 2], [3, 1], [2, 1], [1, 0]];
+    let holes = (0..50).flat_map(|i| hole.map(|[x, y]| [4 * i + x, y]));
+    let outline: Vec<_> = holes.chain([[200, 0], [200, 3], [0, 3], [0, 0]]).collect();
+    let vertices = outline.iter().map(|[x, y]| format!("v {x} {y} 0\n"));
+    let face: String = (1..=outline.len()).map(|i| format!(" {i}")).collect();
+    let text = format!("{}f{face}\n", vertices.collect::<String>());
+    assert_eq!(checks::area(&[mesh("a.obj", text)]), 550.0);
+}
+
+#[test]
+fn a_polygon_that_winds_round_many_times_becomes_a_fan() {
+    let dart = "v 0 0 0\nv 2 1 0\nv 4 0 0\nv 2 3 0\n";
+    let cut = mesh("a.obj", format!("{dart}f{}\n", " 1 2 3 4".repeat(2000)));
+    assert_eq!(cut.triangles.len(), 7998);
+    assert!(cut.triangles.iter().all(|triangle| triangle[0] == 0));
+}
+
+#[test]
 fn vertex_colours_become_linear() {
     for text in [
         "v 0 0 0 1 0.2 0\nv 1 0 0\nv 0 1 0 0 0 0",

@@ -5,6 +5,10 @@ use glam::{DVec2, DVec3, Vec3};
 /// Larger polygons are cut as if convex, since ear clipping can take quadratic time or worse.
 const MAX_CONCAVE_CORNERS: usize = 10_000;
 
+/// So are polygons with more pairs of sides that cross or repeat. They have no inside, and ear
+/// clipping takes cubic time to find that out.
+const MAX_TANGLES: usize = 32;
+
 /// Keeps its working memory between polygons.
 #[derive(Default)]
 pub struct Triangulator {
@@ -39,6 +43,7 @@ impl Triangulator {
         if polygon.len() <= MAX_CONCAVE_CORNERS
             && self.flatten(polygon, positions)
             && !self.is_convex()
+            && !self.is_tangled()
         {
             self.clip_ears();
         }
@@ -77,6 +82,26 @@ impl Triangulator {
 
     fn is_convex(&self) -> bool {
         (0..self.outline.len()).all(|i| self.turn([i, i + 1, i + 2]) > 0.0)
+    }
+
+    /// The two sides of a bridge to a hole run opposite ways, and do not count.
+    fn is_tangled(&self) -> bool {
+        let corners = self.outline.iter().map(|&corner| DVec2::from(corner));
+        let sides = corners.clone().zip(corners.cycle().skip(1));
+        let mut sides: Vec<_> = sides.filter(|(from, to)| from != to).collect();
+        let left = |&(from, to): &(DVec2, DVec2)| from.x.min(to.x);
+        sides.sort_unstable_by(|a, b| left(a).total_cmp(&left(b)));
+        let parts = |(a, b): (DVec2, DVec2), (c, d): (DVec2, DVec2)| {
+            (b - a).perp_dot(c - a) * (b - a).perp_dot(d - a) < 0.0
+        };
+        let mut tangles = sides.iter().enumerate().flat_map(|(at, &own @ (a, b))| {
+            let later = sides[at + 1..].iter();
+            later
+                .take_while(move |other| left(other) <= a.x.max(b.x))
+                .filter(move |(c, d)| c.y.min(d.y) <= a.y.max(b.y) && a.y.min(b.y) <= c.y.max(d.y))
+                .filter(move |&&other| own == other || (parts(own, other) && parts(other, own)))
+        });
+        tangles.nth(MAX_TANGLES).is_some()
     }
 
     fn clip_ears(&mut self) {
