@@ -72,5 +72,12 @@ fn a_stream_that_is_cut_off_gives_what_it_has_with_a_warning() {
     assert_eq!(triangle_count(&folder.surface("a.ply")), 300);
     let morphed = folder.json("extract cut.gpm -o a.ply --level 0 --morph 0.5");
     assert_eq!(morphed["triangles"], 300);
-    assert_eq!(folder.json("info cut.gpm")["meshes"], written["meshes"]);
+    let info = folder.json("info cut.gpm");
+    assert_eq!(info["meshes"], written["meshes"]);
+    assert_eq!(info["decoded_triangles"], 300);
+    let text = folder.text("info cut.gpm");
+    assert!(
+        text.contains("300 triangles before it is cut off"),
+        "{text}"
+    );
 }

@@ -55,6 +55,11 @@ fn mistakes_are_named() {
         ("(meshes: {\"a\": (skp: true)})", "`skp`"),
         ("(method: Quadrik)", "`Quadrik`"),
         ("(levels: Ratios([2]))", "`levels` must be ratios above 0"),
+        ("(pair_threshold: 0)", "after `pair_threshold`, not `0`"),
+        (
+            "(\n  pair_threshold: Within(0.5), skip: true)",
+            "line 2: a name is expected at or after `pair_threshold`, not `0.5`",
+        ),
         ("(version: 2)", "version 2"),
         (&nested, "recursion limit"),
     ] {

@@ -121,7 +121,7 @@ pub struct Simplify {
 #[group(multiple = false)]
 pub struct Target {
     /// Keep at most this many triangles in all
-    #[arg(long, value_name = "N", value_parser = count())]
+    #[arg(long, value_name = "N", value_parser = count)]
     pub triangles: Option<usize>,
     /// Keep this share of the triangles, above 0 and at most 1
     #[arg(long, value_name = "R", value_parser = ratio, allow_negative_numbers = true)]
@@ -192,7 +192,7 @@ pub struct Extract {
     #[arg(conflicts_with = "triangles")]
     pub morph: Option<f32>,
     /// Refine a stream up to this many triangles in all
-    #[arg(long, value_name = "N", value_parser = count())]
+    #[arg(long, value_name = "N", value_parser = count)]
     pub triangles: Option<usize>,
 }
 
@@ -204,7 +204,7 @@ pub struct Compare {
     pub b: PathBuf,
     /// How many points of each surface to measure from
     #[arg(long, value_name = "N", default_value_t = DEFAULT_SAMPLES)]
-    #[arg(value_parser = count().range(1..=100_000_000))]
+    #[arg(value_parser = RangedU64ValueParser::<usize>::new().range(1..=100_000_000))]
     pub samples: usize,
 }
 
@@ -237,8 +237,9 @@ fn method() -> impl TypedValueParser<Value = Method> {
     PossibleValuesParser::new(names).try_map(|name| name.parse::<Method>())
 }
 
-fn count() -> RangedU64ValueParser<usize> {
-    RangedU64ValueParser::new().range(1..)
+fn count(text: &str) -> Result<usize, &'static str> {
+    let count = text.parse().ok().filter(|&count| count > 0);
+    count.ok_or("write a whole number of at least 1")
 }
 
 fn ratio(text: &str) -> Result<f64, &'static str> {

@@ -2,14 +2,17 @@
 
 use std::time::Instant;
 
-use bevy_geomorph::formats::{
-    FileError, Model,
-    stream::{Decoder, is_stream},
+use bevy_geomorph::{
+    formats::{
+        FileError, Model,
+        stream::{Decoder, is_stream},
+    },
+    mesh::triangle_count,
 };
 
 use crate::{
     args::Info,
-    console::{Outcome, Progress, rounded},
+    console::{Outcome, Progress, counted, rounded},
     report::Report,
     world::World,
 };
@@ -29,7 +32,14 @@ pub fn run(args: &Info) -> Result<Outcome, FileError> {
     let (name, size) = (args.input.display(), rounded(world.diagonal));
     let summary = format!("{name}: {}, diagonal {size}", report.contents());
     let mut outcome = report.into_outcome(summary);
-    if stream.is_some() {
+    if let Some(stream) = stream {
+        let meshes = model.meshes().iter();
+        let decoded: usize = meshes.map(|mesh| triangle_count(mesh.primitives())).sum();
+        if stream.check_complete().is_err() {
+            let count = counted(decoded, "triangle", "triangles");
+            outcome.text.push(format!("{count} before it is cut off"));
+        }
+        outcome.json["decoded_triangles"] = decoded.into();
         outcome.json["decode_seconds"] = elapsed.as_secs_f64().into();
     }
     Ok(outcome)
