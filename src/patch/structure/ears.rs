@@ -6,7 +6,8 @@ use crate::patch::geometry::{area_normal, longest_squared, project};
 
 /// The most corners of a polygon for which all triangulations are tried when clipping fails.
 const EXHAUSTIVE: usize = 48;
-/// The most corners of a polygon whose triangles are made to follow a curved surface.
+/// The most corners of a polygon whose triangles are made to follow a curved surface, or
+/// whose shadow crosses itself.
 const CURVED: usize = 160;
 /// The rank of a corner that is no ear.
 const UNFIT: f32 = f32::NEG_INFINITY;
@@ -52,6 +53,25 @@ impl Standard<'_> {
             .filter(|&cosine| cosine >= self.cosine)
     }
 
+    /// Whether two sides cross when seen along the normal, so that corners of another layer mislead
+    /// the clipping.
+    fn shadow_crosses_itself(&self) -> bool {
+        let flat: Vec<Vec2> = project(self.points, self.normal).collect();
+        let sides = || {
+            flat.iter()
+                .zip(flat.iter().cycle().skip(1))
+                .map(|(&p, &q)| [p, q])
+        };
+        let parts = |[p, q]: [Vec2; 2], [r, s]: [Vec2; 2]| {
+            (q - p).perp_dot(r - p) * (q - p).perp_dot(s - p) < 0.0
+        };
+        sides().enumerate().any(|(at, own)| {
+            sides()
+                .take(at)
+                .any(|other| parts(own, other) && parts(other, own))
+        })
+    }
+
     /// Sharp ears that lie flat come first.
     #[inline]
     fn rank(&self, places: [u32; 3]) -> f32 {
@@ -84,7 +104,11 @@ impl Clipper {
                 standard.facing([points[0], points[1], points[2]]).is_some()
             }
             4 | 5 => self.try_all(&standard),
-            count => self.clip_ears(&standard) || count <= EXHAUSTIVE && self.try_all(&standard),
+            count => {
+                let worth_a_search =
+                    || count <= EXHAUSTIVE || count <= CURVED && standard.shadow_crosses_itself();
+                self.clip_ears(&standard) || worth_a_search() && self.try_all(&standard)
+            }
         }
     }
 
