@@ -4,7 +4,7 @@ use std::{sync::OnceLock, time::Instant};
 
 use super::{
     Ancestors, Chain, ChainSettings, Level, Method, SettingsError, by_contraction, by_patches,
-    measure::Yardstick, targets::Targets,
+    measure::ReferenceSurface, targets::Targets,
 };
 use crate::{
     contract::Stop,
@@ -59,13 +59,13 @@ pub(super) struct Job<'a> {
     pub bounds: Bounds,
     pub targets: Targets,
     pub progress: &'a (dyn Fn(f32) + Sync),
-    yardstick: OnceLock<Yardstick>,
+    reference: OnceLock<ReferenceSurface>,
 }
 
 impl Job<'_> {
-    pub fn yardstick(&self) -> &Yardstick {
-        self.yardstick
-            .get_or_init(|| Yardstick::new(self.source, self.bounds))
+    pub fn reference(&self) -> &ReferenceSurface {
+        self.reference
+            .get_or_init(|| ReferenceSurface::new(self.source, self.bounds))
     }
 }
 
@@ -113,7 +113,7 @@ impl Chain {
             bounds,
             targets: Targets::new(&settings.levels, triangles, bounds.diagonal()),
             progress: &|share| progress(0.5 * share),
-            yardstick: OnceLock::new(),
+            reference: OnceLock::new(),
         };
         if job.targets.is_empty() || triangles == 0 {
             progress(1.0);
@@ -130,7 +130,7 @@ impl Chain {
             };
             let simplified = start.elapsed();
             if !draft.levels.is_empty() {
-                job.yardstick().measure_levels(&mut draft.levels);
+                job.reference().measure_levels(&mut draft.levels);
             }
             (draft, simplified)
         });

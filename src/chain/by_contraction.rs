@@ -4,7 +4,7 @@ use super::{
     ChainSettings, Method,
     build::{Draft, Job},
     extract::{levels_at, mesh_at},
-    measure::Yardstick,
+    measure::ReferenceSurface,
     targets::Targets,
 };
 use crate::{
@@ -57,7 +57,7 @@ pub(super) fn draft(job: &Job, options: &Options) -> Draft {
         Targets::Errors(errors) => {
             let mut earliest = 0;
             let search = |&error: &f32| {
-                earliest = last_within(job.source, &record, job.yardstick(), earliest, error);
+                earliest = last_within(job.source, &record, job.reference(), earliest, error);
                 earliest
             };
             let times = errors.iter().map(search).collect();
@@ -89,11 +89,11 @@ pub(super) fn draft(job: &Job, options: &Options) -> Draft {
 fn last_within(
     source: &[TriMesh],
     record: &Record,
-    yardstick: &Yardstick,
+    reference: &ReferenceSurface,
     earliest: usize,
     limit: f32,
 ) -> usize {
-    let holds = |time: usize| yardstick.measure(&mesh_at(source, record, time)).distance <= limit;
+    let holds = |time: usize| reference.measure(&mesh_at(source, record, time)).distance <= limit;
     let (mut good, mut bad) = (earliest, record.steps());
     if good == bad || holds(bad) {
         return bad;

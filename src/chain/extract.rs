@@ -4,12 +4,12 @@ use rayon::prelude::*;
 
 use super::{
     Ancestors, Level,
-    cut::{Cut, cuts},
+    active::{ActiveMesh, active_meshes},
     foliage::Foliage,
     shaped::{Shaped, Shaper},
 };
 use crate::{
-    contract::{Moment, Record},
+    contract::{Record, VertexFront},
     mesh::TriMesh,
 };
 
@@ -20,21 +20,22 @@ pub(super) fn levels_at(
     record: &Record,
     times: &[usize],
 ) -> (Vec<Ancestors>, Vec<Level>) {
-    let cuts = cuts(source, record, times);
-    let foliage = Foliage::of(source, record, &cuts[0]);
+    let actives = active_meshes(source, record, times);
+    let foliage = Foliage::of(source, record, &actives[0]);
     let shapers = times
         .par_iter()
-        .zip(&cuts[1..])
-        .map(|(&time, cuts)| shaper(record, time, cuts, foliage.as_ref()));
+        .zip(&actives[1..])
+        .map(|(&time, actives)| shaper(record, time, actives, foliage.as_ref()));
     let shapers: Vec<Shaper> = shapers.collect();
     let shaped = shapers
         .par_iter()
-        .zip(&cuts[1..])
+        .zip(&actives[1..])
         .with_max_len(1)
-        .map(|(shaper, cuts)| {
-            cuts.par_iter()
+        .map(|(shaper, actives)| {
+            actives
+                .par_iter()
                 .zip(source)
-                .map(|(cut, like)| shaper.shape(cut, like))
+                .map(|(active, like)| shaper.shape(active, like))
                 .collect()
         });
     let shaped: Vec<Vec<Shaped>> = shaped.collect();
@@ -45,11 +46,11 @@ pub(super) fn levels_at(
             let of_primitive = |p: usize| {
                 let finer = step.checked_sub(1).map(|finer| &shaped[finer][p]);
                 let fine = (
-                    &cuts[step][p],
+                    &actives[step][p],
                     finer.map_or(&source[p], |finer| &finer.mesh),
                     finer,
                 );
-                shapers[step].ancestors(fine, &cuts[step + 1][p], &shaped[step][p])
+                shapers[step].ancestors(fine, &actives[step + 1][p], &shaped[step][p])
             };
             (0..source.len()).map(of_primitive).collect()
         });
@@ -69,23 +70,23 @@ pub(super) fn levels_at(
 
 /// The primitives at one time.
 pub(super) fn mesh_at(source: &[TriMesh], record: &Record, time: usize) -> Vec<TriMesh> {
-    let cuts = cuts(source, record, &[time]);
-    let foliage = Foliage::of(source, record, &cuts[0]);
-    let shaper = shaper(record, time, &cuts[1], foliage.as_ref());
-    cuts[1]
+    let actives = active_meshes(source, record, &[time]);
+    let foliage = Foliage::of(source, record, &actives[0]);
+    let shaper = shaper(record, time, &actives[1], foliage.as_ref());
+    actives[1]
         .par_iter()
         .zip(source)
-        .map(|(cut, like)| shaper.shape(cut, like).mesh)
+        .map(|(active, like)| shaper.shape(active, like).mesh)
         .collect()
 }
 
 fn shaper<'a>(
     record: &'a Record,
     time: usize,
-    cuts: &[Cut],
+    actives: &[ActiveMesh],
     foliage: Option<&'a Foliage>,
 ) -> Shaper<'a> {
-    let moment = Moment::new(record, time);
-    let growth = foliage.and_then(|foliage| foliage.growth(moment, cuts));
-    Shaper { moment, growth }
+    let front = VertexFront::new(record, time);
+    let growth = foliage.and_then(|foliage| foliage.growth(front, actives));
+    Shaper { front, growth }
 }

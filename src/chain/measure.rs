@@ -12,12 +12,12 @@ use crate::{
 const HUGE: usize = 200_000;
 
 /// A source, ready to have simpler meshes measured against it.
-pub(super) struct Yardstick {
+pub(super) struct ReferenceSurface {
     frame: Frame,
     source: Surface,
 }
 
-impl Yardstick {
+impl ReferenceSurface {
     pub fn new(source: &[TriMesh], bounds: Bounds) -> Self {
         let frame = Frame::of(bounds);
         Self {

@@ -1,9 +1,9 @@
 //! Chains of levels of detail: their settings, how they are built, and the geomorphs between them.
 
+mod active;
 mod build;
 mod by_contraction;
 mod by_patches;
-mod cut;
 mod extract;
 mod foliage;
 mod geomorph;

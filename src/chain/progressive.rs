@@ -6,7 +6,7 @@ use glam::Vec3;
 
 use super::{
     BuildError, ChainSettings, Geomorph, build::validate, by_contraction::engine_options, extract,
-    measure::Yardstick,
+    measure::ReferenceSurface,
 };
 use crate::{
     contract::{self, NONE, Record, Stop, Until},
@@ -85,7 +85,7 @@ impl Progressive {
             record.to_mut().cards.clear();
         }
         let (_, mut levels) = extract::levels_at(&self.source, &record, times);
-        Yardstick::new(&self.source, Bounds::of(&self.source)).measure_levels(&mut levels);
+        ReferenceSurface::new(&self.source, Bounds::of(&self.source)).measure_levels(&mut levels);
         levels
             .iter()
             .map(|level| [level.error, level.visible_error])

@@ -1,43 +1,44 @@
-//! From cuts to meshes that can be drawn, and the correspondence between two of them.
+//! From active meshes to meshes that can be drawn, and the correspondence between two of them.
 
 use glam::Vec3;
 
 use super::{
     Ancestors,
-    cut::{Cut, Fate},
+    active::{ActiveMesh, Fate},
     foliage::Growth,
     sides::draw_upper_sides_last,
 };
 use crate::{
-    contract::{Moment, NONE},
+    contract::{NONE, VertexFront},
     mesh::{
         Semantic, TriMesh, cache_order, normals_mut, number_by_first_use, restore_flat_shading,
         square_tangents,
     },
 };
 
-/// Gives the nodes of one moment their positions and attributes.
+/// Gives the nodes of one vertex front their positions and attributes.
 pub(super) struct Shaper<'a> {
-    pub moment: Moment<'a>,
+    pub front: VertexFront<'a>,
     pub growth: Option<Growth<'a>>,
 }
 
-/// A cut as a mesh.
+/// An active mesh with its positions and attributes.
 #[derive(Default)]
 pub(super) struct Shaped {
     pub mesh: TriMesh,
-    /// For each triangle of the mesh, its place in the cut.
+    /// For each triangle of the mesh, its place in the active mesh.
     order: Vec<u32>,
-    /// For each vertex of the cut, a vertex of the mesh.
+    /// For each vertex of the active mesh, a vertex of the mesh.
     vertices: Vec<u32>,
-    /// Whether some of it is flat-shaded, so that a vertex of the cut may have several in the mesh.
+    /// Whether some of it is flat-shaded, so that a vertex of the active mesh may have several in
+    /// the mesh.
     faceted: bool,
 }
 
 impl Shaper<'_> {
     /// The vertices of these wedges and vertex nodes, with the attributes of `like`.
     fn vertices(&self, like: &TriMesh, wedges: &[u32], nodes: &[u32]) -> TriMesh {
-        let record = self.moment.record;
+        let record = self.front.record;
         let positions = nodes.iter().map(|&node| match &self.growth {
             Some(growth) => growth.apply(node, record.position(node)),
             None => record.position(node),
@@ -49,23 +50,23 @@ impl Shaper<'_> {
         mesh
     }
 
-    /// The mesh of a cut of the primitive `like`, ordered for the vertex cache.
-    pub fn shape(&self, cut: &Cut, like: &TriMesh) -> Shaped {
-        let mut order = cache_order(&cut.triangles, cut.nodes.len());
-        if self.moment.record.wedges.is_some() {
-            draw_upper_sides_last(cut, self.moment, &mut order);
+    /// Shapes an active mesh of the primitive `like`, ordered for the vertex cache.
+    pub fn shape(&self, active: &ActiveMesh, like: &TriMesh) -> Shaped {
+        let mut order = cache_order(&active.triangles, active.nodes.len());
+        if self.front.record.wedges.is_some() {
+            draw_upper_sides_last(active, self.front, &mut order);
         }
         let mut triangles: Vec<_> = order
             .iter()
-            .map(|&place| cut.triangles[place as usize])
+            .map(|&place| active.triangles[place as usize])
             .collect();
-        let (mut wedges, mut vertices) = number_by_first_use(&mut triangles, cut.nodes.len());
+        let (mut wedges, mut vertices) = number_by_first_use(&mut triangles, active.nodes.len());
         wedges
             .iter_mut()
-            .for_each(|vertex| *vertex = cut.nodes[*vertex as usize]);
+            .for_each(|vertex| *vertex = active.nodes[*vertex as usize]);
         let nodes: Vec<u32> = wedges
             .iter()
-            .map(|&wedge| self.moment.vertex(wedge))
+            .map(|&wedge| self.front.vertex(wedge))
             .collect();
         let mut mesh = self.vertices(like, &wedges, &nodes);
         mesh.triangles = triangles;
@@ -88,11 +89,11 @@ impl Shaper<'_> {
     /// `order` is that of `fine` if it was shaped, and `None` if it is the source.
     pub fn ancestors(
         &self,
-        (fine_cut, fine, order): (&Cut, &TriMesh, Option<&Shaped>),
-        coarse_cut: &Cut,
+        (fine_active, fine, order): (&ActiveMesh, &TriMesh, Option<&Shaped>),
+        coarse_active: &ActiveMesh,
         coarse: &Shaped,
     ) -> Ancestors {
-        let descent = &coarse_cut.descent;
+        let descent = &coarse_active.descent;
         let places = order.map(|shaped| &shaped.order[..]);
         let place = |triangle: usize| places.map_or(triangle, |places| places[triangle] as usize);
         let direct: Vec<u32> = descent
@@ -104,7 +105,7 @@ impl Shaper<'_> {
             .faceted
             .then(|| surviving_places(&descent.fates, &coarse.order));
         let is_flat = self
-            .moment
+            .front
             .record
             .wedges
             .as_ref()
@@ -115,7 +116,7 @@ impl Shaper<'_> {
         let mut ghost_of = Vec::new();
         let corners = (0..fine.triangles.len()).map(|triangle| {
             let place = place(triangle);
-            let from @ [a, b, c] = fine_cut.triangles[place];
+            let from @ [a, b, c] = fine_active.triangles[place];
             let mut to = [direct[a as usize], direct[b as usize], direct[c as usize]];
             let fate = descent.fates[place];
             if !coarse.faceted && fate != Fate::Dropped && !to.contains(&NONE) {
@@ -126,7 +127,7 @@ impl Shaper<'_> {
             }
             ghost_of.resize(fine.positions.len(), NONE);
             for corner in 0..3 {
-                let node = fine_cut.nodes[from[corner] as usize];
+                let node = fine_active.nodes[from[corner] as usize];
                 // A facet that goes keeps its own normal while it shrinks.
                 if to[corner] == NONE
                     || (coarse.faceted && is_flat.as_ref().is_some_and(|is_flat| is_flat(node)))
@@ -135,7 +136,7 @@ impl Shaper<'_> {
                     if ghost_of[vertex as usize] == NONE {
                         ghost_of[vertex as usize] =
                             (coarse.mesh.positions.len() + ghosts[0].len()) as u32;
-                        let [wedge, node] = self.moment.ancestors(node);
+                        let [wedge, node] = self.front.ancestors(node);
                         ghosts
                             .iter_mut()
                             .zip([wedge, node, vertex])

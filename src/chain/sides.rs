@@ -1,18 +1,18 @@
 //! The order of triangles that lie back to back.
 
-use super::cut::Cut;
-use crate::contract::Moment;
+use super::active::ActiveMesh;
+use crate::contract::VertexFront;
 
 /// A thin plate flattens to pairs of triangles on the same vertices. With a double-sided material
 /// the later of a pair shows from both sides, so this makes it the one that is usually seen: the
 /// upper one, or for an upright pair the later in the source.
-pub(super) fn draw_upper_sides_last(cut: &Cut, moment: Moment, order: &mut [u32]) {
-    let nodes: Vec<u32> = cut
+pub(super) fn draw_upper_sides_last(active: &ActiveMesh, front: VertexFront, order: &mut [u32]) {
+    let nodes: Vec<u32> = active
         .nodes
         .iter()
-        .map(|&wedge| moment.vertex(wedge))
+        .map(|&wedge| front.vertex(wedge))
         .collect();
-    let corners = |triangle: u32| cut.triangles[triangle as usize].map(|v| nodes[v as usize]);
+    let corners = |triangle: u32| active.triangles[triangle as usize].map(|v| nodes[v as usize]);
     let digest = |triangle: u32| {
         let mix = |node: u32| {
             u64::from(node)
@@ -29,7 +29,7 @@ pub(super) fn draw_upper_sides_last(cut: &Cut, moment: Moment, order: &mut [u32]
         .collect();
     places.sort_unstable();
     let rank = |triangle: u32| {
-        let [a, b, c] = corners(triangle).map(|node| moment.record.position(node).as_dvec3());
+        let [a, b, c] = corners(triangle).map(|node| front.record.position(node).as_dvec3());
         let up = (b - a).cross(c - a).normalize_or_zero().y;
         (i8::from(up > 0.2) - i8::from(up < -0.2), triangle)
     };

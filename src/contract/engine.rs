@@ -1,31 +1,33 @@
 //! The loop of passes.
 
 use super::{
-    Stop,
-    apply::Compaction,
+    aggregation::{Gap, InteriorFaces},
+    apply::{Plan, merge_vertices},
     attributes::Attributes,
-    gap::Gap,
+    candidates::{Pace, PairList, Rounds, Sample},
+    cost::{Metric, View, sum_vertex_quadrics},
     input::Input,
-    metric::{Metric, View},
-    pairs::PairList,
-    plan::{Plan, Step},
+    job::{Options, Until},
+    options::Stop,
+    quadric::VertexQuadrics,
     record::Record,
-    region::Rules,
-    run::{Options, Until},
-    schedule::{Pace, Rounds},
-    seal::Seals,
-    site::Survey,
-    work_mesh::{Vertex, WorkMesh},
+    validity::Rules,
+    work_mesh::{Compaction, WorkMesh},
 };
-use crate::mesh::{Frame, TriMesh};
+use crate::mesh::TriMesh;
 
 /// A mesh with fewer vertices than this can afford small passes.
 const SMALL: usize = 2048;
-/// Clutter goes whatever its size once it costs this many times less than what else goes.
-const NEGLIGIBLE: f32 = 16.0;
+/// A run gives up after this many times the work of a pass over the source. An ordinary one takes
+/// under a tenth of that.
+const MOST_WORK: usize = 200;
+/// Work, in triangles, that any run may do on top, as it takes only about a second.
+const FREE_WORK: usize = 4_000_000;
 
-pub(super) struct Engine<M> {
+pub(crate) struct Engine<M> {
     metric: M,
+    /// The size of the passes, unless the mesh is small.
+    pace: Pace,
     mesh: WorkMesh,
     attributes: Option<Attributes>,
     record: Record,
@@ -33,19 +35,17 @@ pub(super) struct Engine<M> {
     gap: Gap,
     /// How many connected parts the source has.
     parts: usize,
-    /// Whether any vertex is tangled, without which there are no pockets.
-    tangled: bool,
-    survey: Survey,
+    /// Whether any vertex is non-manifold, without which there are no interior faces.
+    non_manifold: bool,
+    quadrics: VertexQuadrics,
     pairs: PairList,
     plan: Plan,
     compaction: Compaction,
-    seals: Seals,
-    /// The cost that the passes have got to.
-    reached: f32,
+    interior: InteriorFaces,
 }
 
 impl<M: Metric> Engine<M> {
-    pub fn new(input: Input, options: &Options, metric: M) -> Self {
+    pub fn new(input: Input, options: &Options, metric: M, pace: Pace) -> Self {
         let Input {
             mesh,
             attributes,
@@ -55,28 +55,22 @@ impl<M: Metric> Engine<M> {
             parts,
             up,
         } = input;
-        let (survey, pairs, plan, compaction) = Default::default();
+        let (quadrics, pairs, plan, compaction) = Default::default();
         Self {
             metric,
-            tangled: mesh.vertices.iter().any(|vertex| vertex.tangled),
+            pace,
+            non_manifold: mesh.vertices.iter().any(|vertex| vertex.non_manifold),
             mesh,
             attributes,
             record,
-            rules: Rules {
-                frame,
-                gap_squared: -1.0,
-                reach_squared: -1.0,
-                negligible: -1.0,
-                up,
-            },
+            rules: Rules::new(frame, up),
             gap: Gap::new(options, &frame, diagonal, parts),
             parts,
-            survey,
+            quadrics,
             pairs,
             plan,
             compaction,
-            seals: Seals::default(),
-            reached: 0.0,
+            interior: InteriorFaces::default(),
         }
     }
 
@@ -86,10 +80,9 @@ impl<M: Metric> Engine<M> {
         until: Until,
         progress: &(dyn Fn(usize) + Sync),
     ) -> Record {
-        let source_vertices = self.mesh.vertices.len();
         // Where every contraction needs the same vertex, passes would take quadratic time.
-        let mut allowance = 200 * self.mesh.triangle_count() + 4_000_000;
-        self.seal(0);
+        let mut allowance = MOST_WORK * self.mesh.triangle_count() + FREE_WORK;
+        self.drop_interior_faces(0);
         let stop = loop {
             if self.mesh.triangle_count() <= until.triangles {
                 break Stop::SmallestLevel;
@@ -98,9 +91,10 @@ impl<M: Metric> Engine<M> {
                 break Stop::ErrorLimit;
             }
             let pace = self.pace();
-            let goal = pace.goal(self.mesh.vertices.len(), source_vertices);
+            let goal = pace.goal(self.mesh.vertices.len(), self.record.leaf_count());
             self.cost_pairs();
-            let held = self.choose(goal, pace);
+            let sample = self.follow_gap(goal);
+            let held = self.choose(&sample, goal, pace);
             allowance = allowance.saturating_sub(self.mesh.triangle_count());
             let stuck = self.plan.steps.is_empty();
             if allowance == 0 || (stuck && !held && !self.metric.relax() && !self.gap.widen()) {
@@ -109,12 +103,13 @@ impl<M: Metric> Engine<M> {
             if !stuck {
                 let since = self.record.steps() + 1;
                 self.apply();
-                self.seal(since);
+                self.drop_interior_faces(since);
                 progress(self.mesh.triangle_count());
             }
         };
-        let mut record = self.record.finish(stop, until.triangles, self.attributes);
-        record.sealed = self.seals.resolve(primitives, &record);
+        let wedges = self.attributes.map(Attributes::into_record);
+        let mut record = self.record.finish(stop, until.triangles, wedges);
+        record.interior = self.interior.resolve(primitives, &record);
         record
     }
 
@@ -125,12 +120,12 @@ impl<M: Metric> Engine<M> {
         } else {
             self.record.leaf_count()
         };
-        if small < SMALL { Pace::FINE } else { M::PACE }
+        if small < SMALL { Pace::FINE } else { self.pace }
     }
 
-    fn seal(&mut self, since: usize) {
-        if let Some(gap) = self.gap.for_pockets().filter(|_| self.tangled) {
-            self.seals.drop_pockets(
+    fn drop_interior_faces(&mut self, since: usize) {
+        if let Some(gap) = self.gap.for_interior_faces().filter(|_| self.non_manifold) {
+            self.interior.drop_thin(
                 &mut self.mesh,
                 self.attributes.as_mut(),
                 &mut self.record,
@@ -142,140 +137,84 @@ impl<M: Metric> Engine<M> {
 
     fn cost_pairs(&mut self) {
         if let Some(attributes) = &mut self.attributes {
-            attributes.survey(&self.mesh);
+            attributes.fit_fields(&self.mesh);
         }
-        self.survey
-            .update(&self.mesh, self.attributes.as_ref(), &self.metric);
-        let view = View {
-            rings: &self.mesh.rings,
-            vertices: &self.mesh.vertices,
-            survey: &self.survey,
-            attributes: self.attributes.as_ref(),
-        };
+        sum_vertex_quadrics(
+            &mut self.quadrics,
+            &self.mesh,
+            self.attributes.as_ref(),
+            &self.metric,
+        );
+        let view = View::new(&self.mesh, &self.quadrics, self.attributes.as_ref());
         self.metric.prepare(view);
         self.pairs.cost_edges(view, &self.metric);
     }
 
+    /// Grows the gap with the error of the coming pass, and adds the joins within it. Returns a
+    /// sample of all pairs.
+    fn follow_gap(&mut self, goal: usize) -> Sample {
+        let view = View::new(&self.mesh, &self.quadrics, self.attributes.as_ref());
+        let edges = Sample::of(&self.pairs, view.vertices.len());
+        self.gap
+            .follow(view, &self.metric, edges.expected_pairs(goal));
+        self.gap.update_rules(&mut self.rules);
+        match self.gap.add_joins(view, &self.metric, &mut self.pairs) {
+            true => Sample::of(&self.pairs, view.vertices.len()),
+            false => edges,
+        }
+    }
+
     /// Plans a pass, and says whether it was held back from pairs that are left.
-    fn choose(&mut self, goal: usize, pace: Pace) -> bool {
+    fn choose(&mut self, sample: &Sample, goal: usize, pace: Pace) -> bool {
         let region = self.mesh.region_size();
+        // The plan moves vertices while it reads the rest of the mesh.
         let view = View {
             rings: &self.mesh.rings,
             vertices: &self.mesh.vertices,
-            survey: &self.survey,
+            quadrics: &self.quadrics,
             attributes: self.attributes.as_ref(),
         };
-        let size = (view.vertices.len() / 8).clamp(64, 1024);
-        let (mut sample, mut stride) = self.pairs.sample(size);
-        let cheapest = &sample[..sample.len().min(2 * goal / stride + 1)];
-        self.gap.follow(view, &self.metric, cheapest);
-        [self.rules.gap_squared, self.rules.reach_squared] =
-            [self.gap.for_edges(), self.gap.for_joins()]
-                .map(|gap| gap.map_or(-1.0, |gap| gap * gap));
-        if self.gap.add_joins(view, &self.metric, &mut self.pairs) {
-            (sample, stride) = self.pairs.sample(size);
+        let mut rounds = Rounds::new(sample, goal, pace);
+        if let Some(reached) = self.gap.restraint() {
+            rounds.restrain(reached);
         }
-        self.plan.start(view);
-        let mut rounds = Rounds::new(&sample, stride, goal, pace);
-        let cluttered = self.parts > 1 && self.gap.for_edges().is_some();
-        if cluttered {
-            rounds.restrain(self.reached);
-            self.rules.negligible = self.reached / NEGLIGIBLE;
-        }
-        let mut finished = false;
-        while !finished && let Some(costs) = rounds.next(self.plan.steps.len()) {
-            let context = (view, &self.metric, &self.rules);
-            finished = self.plan.extend(
-                context,
-                &mut self.mesh.positions,
-                &self.pairs,
-                region,
-                costs,
-                goal,
-            );
-        }
-        self.plan.close();
-        self.gap.note_joins(&self.plan.steps);
-        let held = rounds
-            .held_at()
-            .filter(|_| !finished && 4 * self.plan.steps.len() < goal);
-        let usual = self
-            .plan
-            .steps
-            .get(self.plan.steps.len() * 3 / 4)
-            .map_or(0.0, |step| step.cost);
-        self.reached = self.reached.max(held.unwrap_or(usual));
-        held.is_some()
+        let context = (view, &self.metric, &self.rules);
+        let held_at = self.plan.make(
+            context,
+            &mut self.mesh.positions,
+            &self.pairs,
+            region,
+            rounds,
+        );
+        self.gap.note_pass(&self.plan.steps, held_at);
+        held_at.is_some()
     }
 
     fn apply(&mut self) {
         let steps = &self.plan.steps;
-        let view = View {
-            rings: &self.mesh.rings,
-            vertices: &self.mesh.vertices,
-            survey: &self.survey,
-            attributes: self.attributes.as_ref(),
-        };
+        let view = View::new(&self.mesh, &self.quadrics, self.attributes.as_ref());
         self.metric.contracted(view, steps);
-        self.compaction.number(&self.plan);
+        self.compaction.number(steps, &self.plan.standings);
         let first_node = self.record.node_count();
         let mut attribute_errors = Vec::new();
         if let Some(attributes) = &mut self.attributes {
             attribute_errors = attributes.apply(
                 &self.mesh,
-                &self.survey.sites,
+                &self.quadrics.packed,
                 steps,
                 &self.compaction,
                 first_node,
                 M::HALF_EDGE,
             );
         }
-        self.tangled = self.tangled || steps.iter().any(|step| step.tangles);
+        self.non_manifold = self.non_manifold || steps.iter().any(|step| step.changes_topology);
         let (record, frame) = (&mut self.record, &self.rules.frame);
         self.compaction.finish(&mut self.mesh, |vertices| {
             for (number, step) in steps.iter().enumerate() {
                 let look = attribute_errors.get(number).copied().unwrap_or(0.0);
-                vertices[step.pair[0] as usize] = merge(step, look, vertices, frame, record);
+                vertices[step.pair[0] as usize] =
+                    merge_vertices(step, look, vertices, frame, record);
             }
         });
-    }
-}
-
-/// Records a step whose squared error in attributes is `look`, and gives the vertex that it makes.
-#[inline]
-fn merge(
-    step: &Step,
-    look: f32,
-    vertices: &[Vertex],
-    frame: &Frame,
-    record: &mut Record,
-) -> Vertex {
-    let (a, b) = (
-        vertices[step.pair[0] as usize],
-        vertices[step.pair[1] as usize],
-    );
-    // A vertex that has not moved keeps its exact coordinates.
-    let position = match step.unmoved {
-        Some(end) => record.position([a.node, b.node][usize::from(end)]),
-        None => frame.leave(step.position),
-    };
-    let errors = [
-        frame.leave_length(step.error.sqrt()),
-        frame.leave_length(look.sqrt()),
-    ];
-    Vertex {
-        node: record.push([a.node, b.node], position, step.removed, errors),
-        part: if a.part == b.part {
-            a.part
-        } else {
-            Vertex::MIXED
-        },
-        importance: a.importance.max(b.importance),
-        error: step.error,
-        locked: a.locked || b.locked,
-        card: a.card && b.card,
-        tangled: a.tangled || b.tangled || step.tangles,
-        sealed: a.sealed || b.sealed,
-        just_sealed: false,
     }
 }

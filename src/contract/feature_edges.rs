@@ -3,23 +3,13 @@
 use glam::Vec3;
 
 use super::{
-    AttributeWeights, FeatureOptions, PairThreshold,
+    cost::{FeatureKind, Features, View, sum_vertex_quadrics},
     input::Input,
-    metric::{Features, View},
-    run::{MetricChoice, Options},
-    site::Survey,
+    job::{MetricChoice, Options},
+    options::{AttributeWeights, FeatureOptions, PairThreshold},
+    quadric::VertexQuadrics,
 };
 use crate::mesh::TriMesh;
-
-/// Why an edge is a feature.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum FeatureKind {
-    /// It is on a border, between materials or on an attribute seam.
-    Sharp,
-    /// The surface bends across it by more than epsilon allows.
-    Base,
-}
 
 /// An edge that [`Method::Features`](crate::chain::Method::Features) detects.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -46,14 +36,9 @@ pub fn feature_edges(primitives: &[TriMesh], options: &FeatureOptions) -> Vec<Fe
         weights: AttributeWeights::default(),
     };
     let (input, metric) = (Input::new(primitives, &run), Features::new(*options));
-    let mut survey = Survey::default();
-    survey.update(&input.mesh, None, &metric);
-    let view = View {
-        rings: &input.mesh.rings,
-        vertices: &input.mesh.vertices,
-        survey: &survey,
-        attributes: input.attributes.as_ref(),
-    };
+    let mut quadrics = VertexQuadrics::default();
+    sum_vertex_quadrics(&mut quadrics, &input.mesh, None, &metric);
+    let view = View::new(&input.mesh, &quadrics, input.attributes.as_ref());
     let (mut edges, mut sides) = (Vec::new(), Vec::new());
     for vertex in 0..view.vertices.len() as u32 {
         let own = view.rings.edges(vertex, &mut sides);

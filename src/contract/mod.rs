@@ -3,40 +3,49 @@
 //! The engine works in passes over flat arrays. A pass costs every pair, chooses the cheapest that
 //! share no vertex, and writes the mesh anew. Run it through [`chain`](crate::chain).
 
-mod aggregate;
-mod apply;
-mod attributes;
-mod cards;
-mod engine;
-mod feature_edges;
-mod gap;
-mod input;
-mod metric;
-mod moment;
-mod options;
-mod order;
-mod pairs;
-mod plan;
-mod pockets;
-mod quadric;
-mod record;
-mod region;
-mod run;
-mod schedule;
-mod seal;
-mod site;
-mod star;
+// Each module uses only those above it, and the files of a folder form no cycle either.
 
-mod validity;
+// What is asked for.
+mod options;
+
+mod job;
+
+// What is worked on.
 mod work_mesh;
 
-pub use feature_edges::{FeatureEdge, FeatureKind, feature_edges};
+mod quadric;
+
+mod record;
+
+mod attributes;
+
+mod input;
+
+// The steps of a pass.
+mod cost;
+
+mod candidates;
+
+mod validity;
+
+mod aggregation;
+
+mod apply;
+
+// The loop of passes, and the ways in.
+mod engine;
+
+mod feature_edges;
+mod run;
+
+pub use cost::FeatureKind;
+pub use feature_edges::{FeatureEdge, feature_edges};
 pub use options::{
     AttributeWeights, EdgeOperator, FeatureOptions, MemorylessOptions, PairThreshold, Placement,
     QuadricOptions, Stop,
 };
 pub(crate) use {
-    moment::Moment,
-    record::{NONE, Record},
-    run::{MetricChoice, Options, Until, run},
+    job::{MetricChoice, Options, Until},
+    record::{NONE, Record, VertexFront},
+    run::run,
 };

@@ -13,9 +13,9 @@ use glam::{Vec3, Vec3A};
 
 pub(super) use self::growth::Growth;
 use self::{growth::Card, hull::Hull, silhouette::Silhouette};
-use super::cut::Cut;
+use super::active::ActiveMesh;
 use crate::{
-    contract::{Moment, NONE, Record},
+    contract::{NONE, Record, VertexFront},
     mesh::{Bounds, Frame, TriMesh},
     metro::Surface,
 };
@@ -36,12 +36,12 @@ pub(super) struct Foliage {
 }
 
 impl Foliage {
-    /// `None` if the record knows of no cards. `whole` holds the cuts of the source.
-    pub fn of(source: &[TriMesh], record: &Record, whole: &[Cut]) -> Option<Self> {
+    /// `None` if the record knows of no cards. `whole` holds the active meshes of the source.
+    pub fn of(source: &[TriMesh], record: &Record, whole: &[ActiveMesh]) -> Option<Self> {
         let parts = record.cards.iter().filter(|&&part| part != NONE).max()? + 1;
         let frame = Frame::of(Bounds::of(source));
         let (mut pieces, mut rest) = (Vec::new(), Vec::new());
-        for nodes in triangles_of(whole, Moment::new(record, 0)) {
+        for nodes in triangles_of(whole, VertexFront::new(record, 0)) {
             let corners = nodes.map(|node| frame.enter(record.position(node)));
             match record.cards[nodes[0] as usize] {
                 NONE => rest.push(corners),
@@ -60,11 +60,11 @@ impl Foliage {
         })
     }
 
-    /// The growth of the level that `cuts` make at a `moment`, if it needs any.
-    pub fn growth(&self, moment: Moment, cuts: &[Cut]) -> Option<Growth<'_>> {
-        let (card_of, loose) = self.loose_cards(moment);
+    /// The growth of the level that `actives` make at a `front`, if it needs any.
+    pub fn growth(&self, front: VertexFront, actives: &[ActiveMesh]) -> Option<Growth<'_>> {
+        let (card_of, loose) = self.loose_cards(front);
         let piece = |nodes: [u32; 3]| {
-            let (part, record) = (card_of[nodes[0] as usize], moment.record);
+            let (part, record) = (card_of[nodes[0] as usize], front.record);
             (part != NONE).then(|| {
                 (
                     part,
@@ -72,7 +72,7 @@ impl Foliage {
                 )
             })
         };
-        let pieces: Vec<Piece> = triangles_of(cuts, moment).filter_map(piece).collect();
+        let pieces: Vec<Piece> = triangles_of(actives, front).filter_map(piece).collect();
         let of_source = |wanted: bool| -> Vec<_> {
             let own = self
                 .pieces
@@ -93,7 +93,7 @@ impl Foliage {
 
     /// The card of each vertex node in use or else [`NONE`], and whether each part is a card that
     /// has not merged with another part. Only those count.
-    fn loose_cards(&self, Moment { record, time, .. }: Moment) -> (Vec<u32>, Vec<bool>) {
+    fn loose_cards(&self, VertexFront { record, time, .. }: VertexFront) -> (Vec<u32>, Vec<bool>) {
         const UNSEEN: u32 = NONE - 1;
         let mut card_of = vec![UNSEEN; record.node_count() as usize];
         let mut loose: Vec<bool> = self.cards.iter().map(|card| card.area > 0.0).collect();
@@ -141,9 +141,12 @@ impl Foliage {
 }
 
 /// The vertex nodes of each triangle.
-fn triangles_of(cuts: &[Cut], moment: Moment) -> impl Iterator<Item = [u32; 3]> {
-    cuts.iter().flat_map(move |cut| {
-        let node = move |vertex: u32| moment.vertex(cut.nodes[vertex as usize]);
-        cut.triangles.iter().map(move |triangle| triangle.map(node))
+fn triangles_of(actives: &[ActiveMesh], front: VertexFront) -> impl Iterator<Item = [u32; 3]> {
+    actives.iter().flat_map(move |active| {
+        let node = move |vertex: u32| front.vertex(active.nodes[vertex as usize]);
+        active
+            .triangles
+            .iter()
+            .map(move |triangle| triangle.map(node))
     })
 }

@@ -4,9 +4,8 @@ use std::collections::BTreeMap;
 
 use glam::{DVec3, Quat, Vec3, Vec4};
 
-use super::layout::Table;
 use crate::{
-    contract::AttributeWeights,
+    contract::{options::AttributeWeights, record::Table},
     mesh::{Frame, Semantic, TriMesh},
 };
 
@@ -18,6 +17,10 @@ const BULGE: f32 = 2.0;
 
 /// How far a usual pose goes towards that bend.
 const USUAL_POSE: f32 = 0.4;
+/// Copies of a point whose skin weights differ by less than this were meant to be one vertex.
+const SAME_SKIN: f32 = 0.1;
+/// The same for blend shapes that part them by less than this share of the mesh's size.
+const SAME_SHAPE: f32 = 1e-3;
 
 /// The deformation of each source vertex.
 pub(super) fn table(primitives: &[TriMesh]) -> Table {
@@ -32,7 +35,8 @@ pub(super) fn table(primitives: &[TriMesh]) -> Table {
     table
 }
 
-/// For each row, whose vertex lies at one of the `points` in the frame, its skin and its blend shapes as four numbers each.
+/// For each row, whose vertex lies at one of the `points` in the frame, its skin and its blend
+/// shapes as four numbers each.
 ///
 /// Any number of joints and shapes is projected at random. The distance between two such sketches
 /// is then about how far apart, in the frame, their vertices can be moved.
@@ -113,7 +117,8 @@ fn bends(table: &Table, skins: &[[usize; 2]], points: &[Vec3]) -> BTreeMap<[u32;
 
 /// Whether two copies of a point stay together closely enough to be one vertex.
 pub(super) fn move_together(a: &[Vec4; 2], b: &[Vec4; 2]) -> bool {
-    a[0].distance(b[0]) <= 0.1 * LEVER * Frame::SIZE && a[1].distance(b[1]) <= 1e-3 * Frame::SIZE
+    a[0].distance(b[0]) <= SAME_SKIN * LEVER * Frame::SIZE
+        && a[1].distance(b[1]) <= SAME_SHAPE * Frame::SIZE
 }
 
 pub(super) fn weighted([skin, shapes]: [Vec4; 2], weights: &AttributeWeights) -> Vec4 {

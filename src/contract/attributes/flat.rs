@@ -5,14 +5,18 @@
 
 use glam::Vec3;
 
-use super::{
-    layout::Table,
-    sources::{Copies, numbered_triangles},
+use super::copies::{Copies, numbered_triangles};
+use crate::{
+    contract::record::Table,
+    mesh::{Semantic, Sets, TriMesh},
 };
-use crate::mesh::{Semantic, Sets, TriMesh};
 
 /// The least cosine between a flat triangle's normal and those of its corners.
 const FLAT: f32 = 0.9995;
+/// By how much two copies of a normal differ when they are written with three decimals.
+pub(super) const SAME_NORMAL: f32 = 2e-3;
+/// A triangle whose height is less than about this share of its length has no trustworthy normal.
+const SLIVER: f64 = 1e-3;
 
 /// Zeroes the normals of each smoothly connected region whose triangles are all flat.
 pub(super) fn erase_flat_normals(primitives: &[TriMesh], copies: &Copies, table: &mut Table) {
@@ -20,13 +24,13 @@ pub(super) fn erase_flat_normals(primitives: &[TriMesh], copies: &Copies, table:
         return;
     };
     let normal = |vertex: u32| Vec3::from_slice(&table.numbers(vertex)[lane..]);
-    let same = |a: u32, b: u32| normal(a).abs_diff_eq(normal(b), 2e-3);
+    let same = |a: u32, b: u32| normal(a).abs_diff_eq(normal(b), SAME_NORMAL);
     let is_flat = |([a, b, c], corners): ([u32; 3], [Vec3; 3])| {
         same(a, b) && same(a, c) && {
             let [p, q, r] = corners.map(|corner| corner.as_dvec3());
             let (face, own) = ((q - p).cross(r - p), normal(a).as_dvec3());
             // A sliver's corners are too close to a line to say which way it faces.
-            let sliver = face.length() <= 1e-3 * (p.distance_squared(q) + p.distance_squared(r));
+            let sliver = face.length() <= SLIVER * (p.distance_squared(q) + p.distance_squared(r));
             sliver || face.dot(own) >= f64::from(FLAT) * face.length() * own.length()
         }
     };

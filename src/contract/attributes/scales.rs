@@ -7,9 +7,9 @@
 use glam::Vec2;
 use wide::f32x4;
 
-use super::{layout::Table, sources::numbered_triangles};
+use super::copies::numbered_triangles;
 use crate::{
-    contract::AttributeWeights,
+    contract::{options::AttributeWeights, record::Table},
     mesh::{Frame, Semantic, Sets, TriMesh},
 };
 
@@ -20,6 +20,10 @@ const NORMAL: f32 = 0.13;
 const COLOR: f32 = 0.5;
 /// What a slide of the texture counts for, beside a move of the surface by as much.
 const UV: f32 = 0.3;
+/// The share of that for the second set, which usually holds blurred light or occlusion.
+const LATER_UV: f32 = 0.25;
+/// The most that a texture is taken to span, so that a palette does not pin its vertices.
+const LARGEST_TEXTURE: f32 = 3.0 * Frame::SIZE;
 
 pub(super) struct Scales {
     /// How many blocks of a row steer the cost.
@@ -55,7 +59,7 @@ impl Scales {
                 Semantic::Color(_) => COLOR * weights.color,
                 Semantic::Custom(_) if weights.custom > 0.0 => COLOR * weights.custom,
                 Semantic::TexCoord(set) => {
-                    uv_lanes.push((column.lanes.start, if set == 0 { 1.0 } else { 0.25 }));
+                    uv_lanes.push((column.lanes.start, if set == 0 { 1.0 } else { LATER_UV }));
                     continue;
                 }
                 _ => continue,
@@ -137,5 +141,5 @@ fn texture_sizes(
         sum[1] += f64::from(p.distance_squared(q) + q.distance_squared(r) + r.distance_squared(p));
     }
     sums.into_iter()
-        .map(|[world, texture]| ((world / texture).sqrt() as f32).min(3.0 * Frame::SIZE))
+        .map(|[world, texture]| ((world / texture).sqrt() as f32).min(LARGEST_TEXTURE))
 }

@@ -4,15 +4,36 @@ use glam::Vec3;
 use wide::f32x4;
 
 use super::{
-    Wedge, WedgeRecord, deformation, flat::erase_flat_normals, layout::Table, scales::Scales,
+    copies::Copies,
+    deformation,
+    flat::{SAME_NORMAL, erase_flat_normals},
+    scales::Scales,
 };
 use crate::{
-    contract::{AttributeWeights, record::NONE},
+    contract::{
+        options::AttributeWeights,
+        record::{NONE, Table, WedgeRecord},
+    },
     mesh::{Frame, Semantic, TriMesh, Weld},
 };
 
+/// Exporters work out tangents for each face, so those of one vertex differ by about a degree.
+const SAME_TANGENT: f32 = 2e-2;
+/// The last digit of a texture coordinate written with six decimals.
+const SAME_UV: f32 = 1e-6;
+
+/// The corners at one vertex that share their attributes.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Wedge {
+    /// Its node in the record.
+    pub node: u32,
+    pub chart: u32,
+    /// Wedges of different kinds look different whatever their rows say.
+    pub kind: u32,
+}
+
 /// The wedges of the source.
-pub(in crate::contract) struct Sources {
+pub(crate) struct Sources {
     /// For each source vertex that is used, through all primitives.
     pub wedge_of: Vec<u32>,
     pub(super) wedges: Vec<Wedge>,
@@ -154,9 +175,9 @@ fn tolerances(table: &Table) -> Vec<f32> {
     let mut tolerances = vec![0.0; 4 * table.width()];
     for column in &table.columns {
         tolerances[column.lanes.clone()].fill(match column.semantic {
-            Semantic::Normal | Semantic::MorphNormal(_) => 2e-3,
-            Semantic::Tangent | Semantic::MorphTangent(_) => 2e-2,
-            Semantic::TexCoord(_) => 1e-6,
+            Semantic::Normal | Semantic::MorphNormal(_) => SAME_NORMAL,
+            Semantic::Tangent | Semantic::MorphTangent(_) => SAME_TANGENT,
+            Semantic::TexCoord(_) => SAME_UV,
             Semantic::Label(_) => -1.0,
             _ => 0.0,
         });
@@ -172,76 +193,4 @@ fn kind(table: &Table, row: u32, primitive: u32, blended: usize) -> u32 {
     let labels = bytemuck::cast_slice::<f32x4, u32>(&table.row(row)[blended..]);
     let mix = |digest: u32, label: &u32| (digest.rotate_left(7) ^ label).wrapping_mul(0x9E37_79B1);
     labels.iter().fold(2 * primitive + u32::from(mirrored), mix)
-}
-
-/// Every triangle, with its vertices numbered through all primitives, and its corners.
-pub(super) fn numbered_triangles(
-    primitives: &[TriMesh],
-) -> impl Iterator<Item = ([u32; 3], [Vec3; 3])> {
-    let firsts = primitives.iter().scan(0, |next, mesh| {
-        Some((
-            mesh,
-            std::mem::replace(next, *next + mesh.positions.len() as u32),
-        ))
-    });
-    firsts.flat_map(|(mesh, first)| {
-        mesh.triangles
-            .iter()
-            .map(move |&t @ [a, b, c]| ([a + first, b + first, c + first], mesh.corners(t)))
-    })
-}
-
-/// The source vertices that are used, grouped by their point.
-pub(super) struct Copies<'a> {
-    pub order: Vec<u32>,
-    point_of: &'a [u32],
-}
-
-impl<'a> Copies<'a> {
-    fn of(weld: &'a Weld) -> Self {
-        let used = || {
-            (0u32..)
-                .zip(&weld.point_of)
-                .filter(|(_, point)| **point != Weld::UNUSED)
-        };
-        let mut starts = vec![0u32; weld.points.len()];
-        used().for_each(|(_, &point)| starts[point as usize] += 1);
-        let mut total = 0;
-        for start in &mut starts {
-            total += std::mem::replace(start, total);
-        }
-        let mut order = vec![0; total as usize];
-        for (vertex, &point) in used() {
-            order[starts[point as usize] as usize] = vertex;
-            starts[point as usize] += 1;
-        }
-        Self {
-            order,
-            point_of: &weld.point_of,
-        }
-    }
-
-    /// Groups the copies of each point that are the `same`. Returns the group of each vertex, and
-    /// the first vertex of each group. Groups are numbered in the order of their points.
-    pub fn cluster(&self, same: impl Fn(u32, u32) -> bool) -> (Vec<u32>, Vec<u32>) {
-        let (mut group_of, mut firsts) = (vec![Weld::UNUSED; self.point_of.len()], Vec::new());
-        for copies in self
-            .order
-            .chunk_by(|&a, &b| self.point_of[a as usize] == self.point_of[b as usize])
-        {
-            let start = firsts.len();
-            for &vertex in copies {
-                // A short search keeps the hub of a huge fan linear.
-                let known = (start..firsts.len())
-                    .rev()
-                    .take(32)
-                    .find(|&group| same(firsts[group], vertex));
-                group_of[vertex as usize] = known.unwrap_or_else(|| {
-                    firsts.push(vertex);
-                    firsts.len() - 1
-                }) as u32;
-            }
-        }
-        (group_of, firsts)
-    }
 }

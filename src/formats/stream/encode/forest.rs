@@ -66,17 +66,17 @@ impl Forest<'_> {
         }
     }
 
-    /// Each triangle of the source after the first time at which it has collapsed or is sealed
+    /// Each triangle of the source after the first time at which it has collapsed or is enclosed
     /// inside, latest first. That is 0 for one that is degenerate or repeats another, and [`NONE`]
     /// for one that stays.
     pub fn removals(&self) -> Vec<(u32, u32)> {
         let times = (self.source.triangles.iter()).map(|triangle| self.collapse(triangle.vertices));
         let mut removals: Vec<_> = times.zip(0..).collect();
-        for &repeat in &self.record.repeats {
-            removals[repeat as usize].0 = 0;
+        for &omitted in &self.record.omitted {
+            removals[omitted as usize].0 = 0;
         }
-        for &(sealed, time) in &self.record.sealed {
-            let (removal, _) = &mut removals[sealed as usize];
+        for &(interior, time) in &self.record.interior {
+            let (removal, _) = &mut removals[interior as usize];
             *removal = time.min(*removal);
         }
         removals.sort_unstable_by_key(|&(time, triangle)| (std::cmp::Reverse(time), triangle));

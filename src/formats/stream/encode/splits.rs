@@ -45,7 +45,7 @@ impl<'a> Splitter<'a> {
     }
 
     /// Writes the patch that leads to the mesh at `time` from the one after, and adds `triangles`.
-    /// Those that were sealed inside a solid need not touch the split.
+    /// Those that were interior faces need not touch the split.
     pub fn undo(
         &mut self,
         out: &mut PatchWriter,

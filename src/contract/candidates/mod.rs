@@ -1,0 +1,13 @@
+//! The pairs that a pass may contract, and the order in which it tries them.
+
+mod order;
+mod pairs;
+mod sample;
+mod schedule;
+
+pub(crate) use self::{
+    order::{pairs_to_try, rank, sorted_by_rank},
+    pairs::{Pair, PairList, cost_unconnected},
+    sample::Sample,
+    schedule::{CLIFF, Pace, Rounds},
+};

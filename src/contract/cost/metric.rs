@@ -1,0 +1,107 @@
+//! What every metric provides, and what they share.
+
+use glam::Vec3A;
+use wide::f32x4;
+
+use super::view::{Pairs, View};
+use crate::{
+    contract::{
+        options::Placement,
+        quadric::{PairQuadric, ROUNDING, VertexQuadric, VertexQuadricx4, line_weight},
+        work_mesh::{Star, Step},
+    },
+    mesh::Vec3x4,
+};
+
+/// A triangle thinner than this share of its length is mostly rounding error, and fades out.
+const THINNEST: f32 = 1e-7;
+
+/// What contracting four pairs would do.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Estimate {
+    /// The cheapest goes first. Infinite if the metric forbids the pair.
+    pub cost: f32x4,
+    /// The cost of one unit of attribute error, which is a squared length times twice an area.
+    pub attribute_price: f32x4,
+    /// The merged vertex, relative to the first.
+    pub offset: Vec3x4,
+}
+
+/// A way to order contractions and to place their vertices.
+pub(crate) trait Metric: Sync {
+    /// Whether merged vertices keep the attributes of the vertex whose place they take.
+    const HALF_EDGE: bool = false;
+
+    /// The factor on `(normal . x)^2` for a triangle whose normal has the given `length`, twice its
+    /// area. `spread` is the sum of two squared sides. By default the weight is the area.
+    #[inline(always)]
+    fn face_weight(length: f32, spread: f32) -> f32 {
+        1.0 / (length + THINNEST * spread + 1e-20)
+    }
+
+    /// The weight in the vertex quadric's form of one unit of its area.
+    #[inline]
+    fn density(_quadric: &VertexQuadric) -> f32 {
+        1.0
+    }
+
+    /// The factor on `|edge cross x|^2` for a border edge of the given squared length, whose
+    /// triangles have twice this `area`.
+    fn border_weight(&self, length_squared: f32, area: f32) -> f32 {
+        line_weight(length_squared, area)
+    }
+
+    /// Sees the mesh at the start of each pass.
+    fn prepare(&mut self, _view: View) {}
+
+    /// Costs four pairs. `star` is scratch.
+    fn estimate(&self, view: View, pairs: Pairs, star: &mut Star) -> Estimate;
+
+    /// Where the pair's vertex goes, relative to its first, now that its neighbours may have moved.
+    /// `position` says where they are. `None` forbids the contraction.
+    fn place(&self, view: View, star: &Star, position: &impl Fn(u32) -> Vec3A) -> Option<Vec3A>;
+
+    /// Sees the steps of a pass, before the vertices that they remove are dropped.
+    fn contracted(&mut self, _view: View, _steps: &[Step]) {}
+
+    /// Forbids less from now on, if it can.
+    fn relax(&mut self) -> bool {
+        false
+    }
+}
+
+/// Moves `offset` to a locked vertex, and gives a cost to add: infinite where both are locked.
+#[inline(always)]
+pub(super) fn obey_locks(
+    a: &VertexQuadricx4,
+    b: &VertexQuadricx4,
+    edge: Vec3x4,
+    offset: Vec3x4,
+) -> (Vec3x4, f32x4) {
+    let (first, second) = (a.locked.simd_gt(f32x4::ZERO), b.locked.simd_gt(f32x4::ZERO));
+    let offset = offset.masked(!(first | second)) + edge.masked(second);
+    (offset, f32x4::splat(f32::INFINITY) & first & second)
+}
+
+/// A cost far below any real error. It puts short edges first where the surface is flat, and
+/// drowns the rounding error of the form.
+#[inline(always)]
+pub(super) fn tie_break(quadric: &PairQuadric) -> f32x4 {
+    quadric.matrix.trace() * quadric.edge.length_squared() * ROUNDING
+}
+
+impl Placement {
+    /// The share of the way from a pair's first vertex to its second, given their nodes and the
+    /// cost at each. `None` for the optimal placement.
+    pub(super) fn along(self, nodes: [u32; 2], cost: impl Fn(f32) -> f64) -> Option<f32> {
+        match self {
+            Self::Optimal => None,
+            Self::Midpoint => Some(0.5),
+            Self::BestEndpoint => Some(f32::from(cost(1.0) < cost(0.0))),
+            Self::RandomEndpoint => {
+                let mixed = (nodes[0] ^ nodes[1].rotate_left(16)).wrapping_mul(0x9E37_79B9);
+                Some((mixed >> 31) as f32)
+            }
+        }
+    }
+}
