@@ -8,7 +8,7 @@ use super::{
     targets::Targets,
 };
 use crate::{
-    contract::{self, MetricChoice, Options, Record, Stop, Until},
+    contract::{self, Hints, MetricChoice, Options, Record, Stop, Until},
     mesh::{TriMesh, triangle_count},
 };
 
@@ -50,7 +50,7 @@ pub(super) fn draft(job: &Job, options: &Options) -> Draft {
     };
     let report =
         |left: usize| (job.progress)((total - left.max(until.triangles)) as f32 / total as f32);
-    let record = contract::run(job.source, options, until, &report);
+    let record = contract::run(job.source, options, &Hints::default(), until, &report);
     let mut stop = record.stop;
     let mut times: Vec<usize> = match &job.targets {
         Targets::Triangles(counts) => counts.iter().map(|&count| record.time_of(count)).collect(),

@@ -9,7 +9,7 @@ use super::{
     measure::ReferenceSurface,
 };
 use crate::{
-    contract::{self, NONE, Record, Stop, Until},
+    contract::{self, Hints, NONE, Record, Stop, Until},
     mesh::{Bounds, TriMesh, triangle_count},
 };
 
@@ -61,7 +61,7 @@ impl Progressive {
             triangles: 1,
             error: f32::INFINITY,
         };
-        let record = contract::run(primitives, &options, until, &|_| {});
+        let record = contract::run(primitives, &options, &Hints::default(), until, &|_| {});
         Ok(Self {
             source: primitives.to_vec(),
             record,

@@ -5,7 +5,7 @@ use glam::Vec3;
 use super::{
     cost::{FeatureKind, Features, View, sum_vertex_quadrics},
     input::Input,
-    job::{MetricChoice, Options},
+    job::{Hints, MetricChoice, Options},
     options::{AttributeWeights, FeatureOptions, PairThreshold},
     quadric::VertexQuadrics,
 };
@@ -35,7 +35,10 @@ pub fn feature_edges(primitives: &[TriMesh], options: &FeatureOptions) -> Vec<Fe
         keep_coverage: false,
         weights: AttributeWeights::default(),
     };
-    let (input, metric) = (Input::new(primitives, &run), Features::new(*options));
+    let (input, metric) = (
+        Input::new(primitives, &run, &Hints::default()),
+        Features::new(*options),
+    );
     let mut quadrics = VertexQuadrics::default();
     sum_vertex_quadrics(&mut quadrics, &input.mesh, None, &metric);
     let view = View::new(&input.mesh, &quadrics, input.attributes.as_ref());

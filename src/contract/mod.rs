@@ -37,6 +37,8 @@ mod engine;
 
 mod feature_edges;
 mod run;
+#[cfg(test)]
+mod tests;
 
 pub use cost::FeatureKind;
 pub use feature_edges::{FeatureEdge, feature_edges};
@@ -45,7 +47,7 @@ pub use options::{
     QuadricOptions, Stop,
 };
 pub(crate) use {
-    job::{MetricChoice, Options, Until},
+    job::{Hints, MetricChoice, Options, Until},
     record::{NONE, Record, VertexFront},
     run::run,
 };

@@ -45,15 +45,17 @@ impl FromStr for PairThreshold {
 pub struct AttributeWeights {
     /// Shading normals.
     pub normal: f32,
-    /// Texture coordinates.
+    /// The first two sets of texture coordinates.
     pub uv: f32,
-    /// Vertex colours.
+    /// The first set of vertex colours.
     pub color: f32,
     /// Skin weights.
     pub skin: f32,
     /// Blend-shape deltas.
     pub blend_shape: f32,
-    /// Custom attributes. Unlike the others, 0 by default, as their scale is unknown.
+    /// Custom attributes, and the further sets of colours and texture coordinates, which Bevy does
+    /// not
+    /// draw. Unlike the others, 0 by default, as their scale is unknown.
     pub custom: f32,
 }
 

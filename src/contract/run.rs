@@ -5,7 +5,7 @@ use super::{
     cost::{Accumulated, Features, Hybrid, Memoryless},
     engine::Engine,
     input::Input,
-    job::{MetricChoice, Options, Until},
+    job::{Hints, MetricChoice, Options, Until},
     record::Record,
 };
 use crate::mesh::TriMesh;
@@ -15,12 +15,13 @@ use crate::mesh::TriMesh;
 pub(crate) fn run(
     primitives: &[TriMesh],
     options: &Options,
+    hints: &Hints,
     until: Until,
     progress: &(dyn Fn(usize) + Sync),
 ) -> Record {
     // On one of the pool's threads, starting parallel work costs far less than from outside.
     rayon::scope(|_| {
-        let input = Input::new(primitives, options);
+        let input = Input::new(primitives, options, hints);
         let careful = Pace::CAREFUL;
         match options.metric {
             MetricChoice::Hybrid => {

@@ -193,3 +193,42 @@ fn a_flattened_plank_has_its_upper_side_drawn_last() {
     }
     assert!(pairs > 0);
 }
+
+#[test]
+fn sets_that_bevy_never_draws_are_carried_along_and_change_nothing() {
+    let plain = painted(tube(32, 16, 3.0), Semantic::Normal, |p| [p.x, p.y, 0.0]);
+    let speckle = |p: Vec3| {
+        jitter(p.dot(Vec3::new(1.0, 7.0, 49.0)).to_bits() >> 4)
+            .abs()
+            .into()
+    };
+    let rich = painted::<3>(plain.clone(), Semantic::Color(1), speckle);
+    let rich = [painted(rich, Semantic::TexCoord(2), |p| [p.z, 9.0 * p.z])];
+    let plain = [plain];
+    for method in METHODS {
+        let [without, carried] = [&plain, &rich].map(|source| chain(source, &with(method)).levels);
+        assert_eq!(without.len(), carried.len(), "{method}");
+        for (without, carried) in without.iter().zip(&carried) {
+            let mesh = &carried.primitives[0];
+            assert_eq!(without.primitives[0].positions, mesh.positions, "{method}");
+            assert_eq!(
+                (without.error, without.visible_error),
+                (carried.error, carried.visible_error),
+                "{method}"
+            );
+            for (p, uv) in mesh
+                .positions
+                .iter()
+                .zip(rows::<2>(mesh, Semantic::TexCoord(2)))
+            {
+                assert!((uv[0] - p.z).abs() < 0.01, "{method}");
+            }
+        }
+        let mut counted = with(method);
+        counted.weights.custom = 1.0;
+        assert!(
+            chain(&rich, &counted).levels[1].visible_error > 1.5 * without[1].visible_error,
+            "{method}"
+        );
+    }
+}

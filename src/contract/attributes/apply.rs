@@ -13,6 +13,7 @@ use crate::contract::{
 };
 
 /// The wedges that a pass makes.
+#[derive(Default)]
 struct Made {
     wedges: Vec<Wedge>,
     /// For each kept vertex, where its own lie in `wedges`.
@@ -37,6 +38,11 @@ impl Attributes {
         let (made, errors) = self.record_batches(batches, steps, first_node, mesh.vertices.len());
         self.renumber(&made, mesh, steps, compaction);
         errors
+    }
+
+    /// Follows a compaction that merges no vertices.
+    pub fn compact(&mut self, mesh: &WorkMesh, compaction: &Compaction) {
+        self.renumber(&Made::default(), mesh, &[], compaction);
     }
 
     /// Enters the new wedges in the record. Also returns each step's squared error.

@@ -141,7 +141,10 @@ impl Merger<'_> {
         batch.rows.extend(attributes.row(a).iter().copied());
         let (row, edge) = (&mut batch.rows[start..], offsets[0] - offsets[1]);
         let rings = pair.map(|end| attributes.corners(self.mesh.rings.range(end)));
-        for (block, value) in row[..attributes.record.blended].iter_mut().enumerate() {
+        for (block, value) in row[..attributes.record.undrawn.start]
+            .iter_mut()
+            .enumerate()
+        {
             if block >= attributes.scales.steering {
                 let along =
                     (offsets[0].dot(edge) / (edge.length_squared() + 1e-30)).clamp(0.0, 1.0);
@@ -164,7 +167,24 @@ impl Merger<'_> {
                 .min(high);
         }
         self.mend_directions(start, a);
+        if !attributes.record.undrawn.is_empty() {
+            self.carry_undrawn(start, pair, offsets);
+        }
         attributes.mismatch(wedges, offsets)
+    }
+
+    /// Blends the undrawn sets into the row from `start` on. They have no fields, and take a vote
+    /// of
+    /// their own so that the other attributes come out exactly as they would without them.
+    fn carry_undrawn(&mut self, start: usize, pair: [u32; 2], offsets: [Vec3A; 2]) {
+        let (attributes, blocks) = (self.attributes, &self.attributes.record.undrawn);
+        self.votes
+            .collect(attributes, &self.mesh.rings, self.quadrics, pair, offsets);
+        let row = &mut self.batch.rows[start..][blocks.clone()];
+        blend_votes(row, &self.votes.all, |vote| {
+            vote.wedges
+                .map(|wedge| &attributes.row(wedge)[blocks.clone()])
+        });
     }
 
     /// Returns the error of the wedges that merge.
@@ -210,7 +230,7 @@ impl Merger<'_> {
             return;
         }
         let row = &mut batch.rows[start..];
-        blend_votes(&mut row[..attributes.record.blended], votes, |vote| {
+        blend_votes(&mut row[..attributes.record.undrawn.end], votes, |vote| {
             let [a, b, c] = vote.wedges;
             [attributes.row(a), attributes.row(b), attributes.row(c)]
         });

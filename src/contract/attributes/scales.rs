@@ -24,6 +24,14 @@ const UV: f32 = 0.3;
 const LATER_UV: f32 = 0.25;
 /// The most that a texture is taken to span, so that a palette does not pin its vertices.
 const LARGEST_TEXTURE: f32 = 3.0 * Frame::SIZE;
+/// Stands for a factor of 0 on a UV set. It is too small to steer, and still gives the set the
+/// gradients by which it is extrapolated.
+const LEAST_UV_FACTOR: f32 = 1e-6;
+
+/// Whether this is a colour or UV set that Bevy never draws, which counts as a custom attribute.
+pub(super) fn is_undrawn(semantic: &Semantic) -> bool {
+    matches!(semantic, Semantic::Color(1..) | Semantic::TexCoord(2..))
+}
 
 pub(super) struct Scales {
     /// How many blocks of a row steer the cost.
@@ -42,13 +50,13 @@ pub(super) struct Scales {
 
 impl Scales {
     /// The scales, and the chart of each wedge unless there is only one. `table` has a row for each
-    /// source vertex.
+    /// source vertex, and `uv_weights` is empty or has the factors of each primitive.
     pub fn new(
         primitives: &[TriMesh],
         table: &Table,
         (wedge_of, wedges): (&[u32], usize),
         frame: &Frame,
-        weights: &AttributeWeights,
+        (weights, uv_weights): (&AttributeWeights, &[[f32; 2]]),
         (sketch, steering): (Option<usize>, usize),
     ) -> (Self, Vec<u32>) {
         let (mut fixed, mut relative) = (vec![f32x4::ZERO; steering], vec![f32x4::ZERO; steering]);
@@ -56,11 +64,15 @@ impl Scales {
         for column in &table.columns {
             let scale = match column.semantic {
                 Semantic::Normal => NORMAL * weights.normal,
-                Semantic::Color(_) => COLOR * weights.color,
-                Semantic::Custom(_) if weights.custom > 0.0 => COLOR * weights.custom,
-                Semantic::TexCoord(set) => {
-                    uv_lanes.push((column.lanes.start, if set == 0 { 1.0 } else { LATER_UV }));
+                Semantic::Color(0) => COLOR * weights.color,
+                Semantic::TexCoord(set @ (0 | 1)) => {
+                    uv_lanes.push((column.lanes.start, set as usize));
                     continue;
+                }
+                Semantic::Custom(_) | Semantic::Color(_) | Semantic::TexCoord(_)
+                    if weights.custom > 0.0 =>
+                {
+                    COLOR * weights.custom
                 }
                 _ => continue,
             };
@@ -71,8 +83,8 @@ impl Scales {
         }
         let all_steer = table.columns.iter().all(|column| match column.semantic {
             Semantic::Normal => weights.normal > 0.0,
-            Semantic::TexCoord(_) => weights.uv > 0.0,
-            Semantic::Color(_) => weights.color > 0.0,
+            Semantic::TexCoord(0 | 1) => weights.uv > 0.0,
+            Semantic::Color(0) => weights.color > 0.0,
             Semantic::Custom(_) => weights.custom > 0.0,
             _ => true,
         });
@@ -81,13 +93,15 @@ impl Scales {
             let count;
             (charts, count) = find_charts(primitives, wedge_of, wedges);
             fixed = fixed.repeat(count);
-            for (lane, share) in uv_lanes {
-                let chart_of = |vertex: u32| charts[wedge_of[vertex as usize] as usize] as usize;
+            let chart_of = |vertex: u32| charts[wedge_of[vertex as usize] as usize] as usize;
+            let factors = chart_factors(primitives, uv_weights, chart_of, count);
+            for (lane, set) in uv_lanes {
                 for (chart, size) in
                     texture_sizes(primitives, table, lane, frame, chart_of, count).enumerate()
                 {
                     let lanes: &mut [f32] =
                         bytemuck::cast_slice_mut(&mut fixed[chart * steering..]);
+                    let share = [1.0, LATER_UV][set] * factors[chart][set].max(LEAST_UV_FACTOR);
                     lanes[lane..lane + 2].fill(size * share * UV * weights.uv);
                 }
             }
@@ -120,6 +134,23 @@ fn find_charts(primitives: &[TriMesh], wedge_of: &[u32], wedges: usize) -> (Vec<
         sets.join(a, c);
     }
     sets.into_labels()
+}
+
+/// For each chart, the factors of the primitive that it lies in.
+fn chart_factors(
+    primitives: &[TriMesh],
+    uv_weights: &[[f32; 2]],
+    chart_of: impl Fn(u32) -> usize,
+    charts: usize,
+) -> Vec<[f32; 2]> {
+    let (mut factors, mut first) = (vec![[1.0; 2]; charts], 0);
+    for (mesh, &own) in primitives.iter().zip(uv_weights) {
+        for triangle in &mesh.triangles {
+            factors[chart_of(first + triangle[0])] = own;
+        }
+        first += mesh.positions.len() as u32;
+    }
+    factors
 }
 
 /// For each chart, the length in the frame that the whole texture would span. A palette, whose

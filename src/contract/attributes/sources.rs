@@ -1,5 +1,7 @@
 //! Sorting the source's vertices into wedges.
 
+use std::ops::Range;
+
 use glam::Vec3;
 use wide::f32x4;
 
@@ -7,10 +9,11 @@ use super::{
     copies::Copies,
     deformation,
     flat::{SAME_NORMAL, erase_flat_normals},
-    scales::Scales,
+    scales::{Scales, is_undrawn},
 };
 use crate::{
     contract::{
+        job::Hints,
         options::AttributeWeights,
         record::{NONE, Table, WedgeRecord},
     },
@@ -48,6 +51,7 @@ impl Sources {
         weld: &mut Weld,
         frame: &Frame,
         weights: &AttributeWeights,
+        hints: &Hints,
     ) -> Self {
         let mut moving = deformation::table(primitives);
         let mut sketches = Vec::new();
@@ -74,9 +78,13 @@ impl Sources {
                 .map(|&vertex| sketches[vertex as usize])
                 .collect();
         }
-        let (mut surface, sketch, steering, blended) =
-            surface_table(primitives, weights, moving.lanes > 0);
-        let copies = Copies::of(weld);
+        let SurfaceTable {
+            table: mut surface,
+            sketch,
+            steering,
+            undrawn,
+        } = surface_table(primitives, weights, moving.lanes > 0);
+        let (copies, blended) = (Copies::of(weld), undrawn.end);
         if let Some(lane) = sketch {
             for &vertex in &copies.order {
                 let own = deformation::weighted(
@@ -109,7 +117,7 @@ impl Sources {
             &surface,
             (&wedge_of, firsts.len()),
             frame,
-            weights,
+            (weights, &hints.uv_weights),
             (sketch, steering),
         );
         surface.select(&firsts);
@@ -128,7 +136,7 @@ impl Sources {
             vertices,
             surface,
             moving,
-            blended,
+            undrawn,
         };
         Self {
             wedge_of,
@@ -139,22 +147,33 @@ impl Sources {
     }
 }
 
-/// The rows of the source vertices, the first lane of the deformation sketch, how many blocks hold
-/// what steers the cost, and how many what can be blended.
+/// The rows of the source vertices, and what lies where in them.
+struct SurfaceTable {
+    table: Table,
+    /// The first lane of the deformation sketch.
+    sketch: Option<usize>,
+    /// How many blocks hold what steers the cost.
+    steering: usize,
+    /// See [`WedgeRecord::undrawn`].
+    undrawn: Range<usize>,
+}
+
 fn surface_table(
     primitives: &[TriMesh],
     weights: &AttributeWeights,
     deforms: bool,
-) -> (Table, Option<usize>, usize, usize) {
+) -> SurfaceTable {
     use Semantic::{
         Color, Custom, Importance, Label, Lock, MorphNormal, MorphTangent, Normal, Tangent,
         TexCoord,
     };
     let mut table = Table::default();
     let sketch = deforms.then(|| table.add_lanes(4).start);
-    table.add_columns(primitives, |s| matches!(s, Normal | TexCoord(_) | Color(_)));
     table.add_columns(primitives, |s| {
-        matches!(s, Custom(_)) && weights.custom > 0.0
+        matches!(s, Normal | TexCoord(_) | Color(_)) && !is_undrawn(s)
+    });
+    table.add_columns(primitives, |s| {
+        (matches!(s, Custom(_)) || is_undrawn(s)) && weights.custom > 0.0
     });
     let steering = table.width();
     table.add_columns(primitives, |s| {
@@ -163,11 +182,17 @@ fn surface_table(
             Tangent | MorphNormal(_) | MorphTangent(_) | Custom(_) | Importance
         )
     });
-    let blended = table.width();
-    table.lanes = 4 * blended;
+    let first_undrawn = table.end_block();
+    table.add_columns(primitives, is_undrawn);
+    let undrawn = first_undrawn..table.end_block();
     table.add_columns(primitives, |s| matches!(s, Label(_) | Lock));
     table.fill(primitives);
-    (table, sketch, steering, blended)
+    SurfaceTable {
+        table,
+        sketch,
+        steering,
+        undrawn,
+    }
 }
 
 /// By how much each lane may differ within one wedge: what exporters lose to rounding.

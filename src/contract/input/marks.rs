@@ -39,6 +39,23 @@ pub(super) fn read_marks(primitives: &[TriMesh], weld: &Weld, vertices: &mut [Ve
     }
 }
 
+/// Multiplies the importance of each point by the highest of the `factors` of its copies, if any
+/// are given.
+pub(super) fn scale_importance(factors: &[f32], weld: &Weld, vertices: &mut [Vertex]) {
+    if factors.is_empty() {
+        return;
+    }
+    let mut highest = vec![0.0f32; vertices.len()];
+    for (&point, &factor) in weld.point_of.iter().zip(factors) {
+        if let Some(highest) = highest.get_mut(point as usize) {
+            *highest = highest.max(factor);
+        }
+    }
+    for (vertex, factor) in vertices.iter_mut().zip(highest) {
+        vertex.importance *= factor;
+    }
+}
+
 pub(super) fn lock_borders(mesh: &mut WorkMesh) {
     let mut sides = Vec::new();
     for (number, vertex) in (0..).zip(&mut mesh.vertices) {

@@ -13,8 +13,8 @@ pub(crate) struct Record {
     /// For each source vertex, through all primitives: its wedge if there are wedges, else its
     /// leaf.
     pub starts: Vec<u32>,
-    /// Source triangles, numbered through all primitives, that repeat an earlier one. Sorted. They
-    /// are gone at time 0, like those with two corners on one leaf.
+    /// Source triangles, numbered through all primitives, that are hidden or repeat an earlier one.
+    /// Sorted. They are gone at time 0, like those with two corners on one leaf.
     pub omitted: Vec<u32>,
     /// Source triangles that aggregation encloses in a solid, each with the time from which it is
     /// gone although its corners have not met. Sorted.

@@ -41,6 +41,12 @@ impl Table {
         self.lanes - count..self.lanes
     }
 
+    /// Makes the next column start a block, and returns the number of that block.
+    pub fn end_block(&mut self) -> usize {
+        self.lanes = 4 * self.width();
+        self.width()
+    }
+
     /// Blocks a row.
     #[inline]
     pub fn width(&self) -> usize {

@@ -1,5 +1,7 @@
 //! The attributes of every mesh in a record.
 
+use std::ops::Range;
+
 use super::{
     forest::{NONE, climb},
     table::Table,
@@ -19,8 +21,10 @@ pub(crate) struct WedgeRecord {
     pub(in crate::contract) surface: Table,
     /// A row for each vertex node, with what deforms it.
     pub(in crate::contract) moving: Table,
-    /// How many blocks of a surface row can be blended. The rest are copied.
-    pub(in crate::contract) blended: usize,
+    /// The blocks of a surface row with the colour and UV sets that are only carried along. They
+    /// are
+    /// the last that can be blended, and the rest are copied.
+    pub(in crate::contract) undrawn: Range<usize>,
 }
 
 impl WedgeRecord {

@@ -21,6 +21,21 @@ pub(crate) struct Compaction {
 }
 
 impl Compaction {
+    /// Keeps the vertices that have a triangle, and merges none.
+    pub fn without_bare_vertices(rings: &Rings) -> Self {
+        let mut compaction = Self::default();
+        for (vertex, ring) in (0..).zip(rings.starts.windows(2)) {
+            compaction.renumbered.push(compaction.origins.len() as u32);
+            if ring[0] < ring[1] {
+                compaction.origins.push([vertex; 2]);
+                compaction.rings.starts.push(ring[0]);
+            }
+        }
+        compaction.rings.starts.push(rings.corners.len() as u32);
+        compaction
+    }
+
+    /// Numbers the vertices that `steps` leave.
     pub fn number(&mut self, steps: &[Step], standings: &[Standing]) {
         let (before, after) = (standings.len(), standings.len() - steps.len());
         fit(&mut self.renumbered, before);
