@@ -77,7 +77,12 @@ fn no_triangle_crosses_the_line_of_mirrored_uvs() {
         let chain = chain(&source, &with(method));
         assert_eq!(chain.levels.len(), 6, "{method}");
         for frame in frames(&chain) {
-            assert!((area(&frame) - 1.0).abs() < 1e-3, "{method}");
+            assert!(
+                (area(&frame) - 1.0).abs() < 1e-3,
+                "{method} {} {}",
+                area(&frame),
+                frame[0].triangles.len()
+            );
             for [a, b, c] in corners(&frame) {
                 let (low, high) = (a.min(b).min(c).x, a.max(b).max(c).x);
                 assert!(low > 0.499 || high < 0.501, "{method}: {low} to {high}");

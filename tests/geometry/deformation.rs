@@ -3,6 +3,7 @@
 use std::f32::consts::FRAC_PI_2;
 
 use bevy_geomorph::{
+    chain::Method,
     glam::{Vec3, Vec4},
     mesh::{Semantic, TriMesh},
 };
@@ -37,8 +38,14 @@ fn a_straight_tube_is_still_right_when_bent() {
         let level = &chain.levels[4];
         assert!(level.triangle_count() <= 192);
         let error = distance(&bent(&source[0]), &bent(&level.primitives[0])).max;
-        // A chord across the whole bend would miss by 0.7.
-        assert!(error < 0.3, "{method}: {error}");
+        // A chord across the whole bend would miss by 0.7. `features` moves no vertex, and
+        // spends its triangles on keeping the tube round.
+        let limit = if method == Method::Features {
+            0.35
+        } else {
+            0.15
+        };
+        assert!(error < limit, "{method}: {error}");
         for frame in frames(&chain) {
             for &weights in rows::<4>(&frame[0], Semantic::Weights(0)) {
                 let weights = Vec4::from(weights);

@@ -5,6 +5,7 @@ mod attributes;
 mod chains;
 mod common;
 mod deformation;
+mod faults;
 mod features;
 mod foliage;
 mod marks;

@@ -115,7 +115,8 @@ impl<'a, M: Metric> Region<'a, M> {
                 )
         };
         star.gather(pair.ends, view.rings, now, position);
-        let changes_topology = fails_link_condition(star, pair.ends.map(|end| view.is_open(end)));
+        let changes_topology =
+            fails_link_condition(star, pair.ends.map(|end| view.is_on_outline(end)));
         let valence = |vertex: u32| standings[(vertex - first) as usize].valence;
         if changes_topology && !rules.allow_topology_change(*view, star, pair.cost, valence) {
             return None;
@@ -128,7 +129,7 @@ impl<'a, M: Metric> Region<'a, M> {
         };
         let place = settle(star, offset, position(pair.ends[1]), &rules.frame)?;
         let offset = place - star.origin;
-        if !keeps_facing(star, offset, a.area + b.area, rules.up) {
+        if !keeps_facing(star, offset, a.area + b.area, view.front(star), rules.up) {
             return None;
         }
         let beyond = offset - star.edge;

@@ -7,7 +7,14 @@ use super::{
     fields::{Field, HUGE},
     wedges::Attributes,
 };
-use crate::{contract::quadric::Sym3, mesh::Vec3x4};
+use crate::{
+    contract::quadric::Sym3,
+    mesh::{Frame, Vec3x4},
+};
+
+/// What rounding leaves of a difference between extrapolated values, as a share of those values and
+/// of the mesh's size. On large triangles it would outweigh real errors on small ones.
+const NOISE: f32 = 1e-6;
 
 impl Attributes {
     /// The error of moving a vertex, as a form about it: its attributes bend, or a seam strays.
@@ -30,7 +37,10 @@ impl Attributes {
         let (from_a, from_b) = (Vec3x4::splat(offsets[0]), Vec3x4::splat(offsets[1]));
         let mut sum = f32x4::ZERO;
         for (p, q) in fields(a).iter().zip(fields(b)) {
-            let gap = (p.value - q.value) + p.gradient.dot(from_a) - q.gradient.dot(from_b);
+            let (ahead, behind) = (p.gradient.dot(from_a), q.gradient.dot(from_b));
+            let gap = (p.value - q.value) + ahead - behind;
+            let noise = (p.value.abs() + ahead.abs() + behind.abs() + Frame::SIZE) * NOISE;
+            let gap = (gap.abs() - noise).fast_max(f32x4::ZERO);
             sum += gap * gap;
         }
         let (p, q) = (

@@ -22,6 +22,9 @@ const SEAM: f32 = 3.0;
 const CONTRAST: f32 = 4.0;
 /// Just under 1, so that rounding leaves no negative stiffness where a field is linear.
 const EXPLAINED: f32 = 0.999_999;
+/// Fields count as linear where less than this share is unexplained, which is a few times what
+/// `EXPLAINED` leaves over. Textured flat ground then costs nothing.
+const LINEAR: f32 = 4e-6;
 
 impl Attributes {
     /// Fits the fields at the start of a pass.
@@ -57,13 +60,7 @@ impl Attributes {
                             (own_weights, weights) = weights.split_at_mut(wedges);
                             *out = self.fit_vertex(mesh, vertex, own_fields, own_weights);
                             if out.touches_seam {
-                                let seams = mesh
-                                    .rings
-                                    .edges(vertex, &mut sides)
-                                    .filter(|edge| self.is_seam(edge));
-                                seams.for_each(|edge| {
-                                    out.stiffness += self.seam_line(mesh, vertex, edge)
-                                });
+                                out.stiffness += self.seam_lines(mesh, vertex, &mut sides);
                             }
                         }
                     },
@@ -115,6 +112,7 @@ impl Attributes {
                 .wrapping_add(u64::from(at_next).pow(2))
                 .wrapping_sub(u64::from(at_prev).pow(2));
         }
+        let noise = spread.sum().trace() * LINEAR;
         // What the mean gradient explains is no error, as the wedge's values move along with it.
         for (local, weight) in weights.iter_mut().enumerate() {
             for field in &mut fields[local * steering..][..steering] {
@@ -124,12 +122,31 @@ impl Attributes {
             *weight *= mesh.vertices[vertex as usize].importance;
         }
         let stiffness = Some(spread.sum())
-            .filter(|spread| spread.trace() < HUGE)
+            .filter(|spread| (noise..HUGE).contains(&spread.trace()))
             .unwrap_or_default();
         AtVertex {
             stiffness,
             touches_seam: balance != 0 || weights.len() > 1,
         }
+    }
+
+    /// Holds the seams at a vertex. The two faces of a doubled sheet differ everywhere, which makes no
+    /// seam, so each is looked at by itself.
+    fn seam_lines(&self, mesh: &WorkMesh, vertex: u32, sides: &mut Vec<Side>) -> Sym3 {
+        let mut sum = Sym3::default();
+        let mut hold = |edge: &[Side]| {
+            if self.is_seam(edge) {
+                sum += self.seam_line(mesh, vertex, edge);
+            }
+        };
+        for edge in mesh.rings.edges(vertex, sides) {
+            match mesh.rings.doubled_sides(edge) {
+                Some(faces) => faces.iter().for_each(|face| hold(face)),
+                None if mesh.rings.is_rim(edge) => {}
+                None => hold(edge),
+            }
+        }
+        sum
     }
 
     /// Holds a seam to its line, as firmly as its two sides differ.

@@ -73,12 +73,11 @@ fn list_edges(
                 .filter(|edge| edge[0].neighbour() > vertex)
             {
                 if let Some(attributes) = view.attributes {
-                    let mut joined = edge
-                        .iter()
-                        .map(|&side: &Side| attributes.ends(side))
-                        .peekable();
-                    while let Some(ends) = joined.next() {
-                        if joined.peek() != Some(&ends) {
+                    let start = wedges.len();
+                    for ends in edge.iter().map(|&side: &Side| attributes.ends(side)) {
+                        // The sides of a doubled sheet's two faces may come in turns.
+                        let mut latest = wedges[start..].iter().rev().take(2);
+                        if latest.all(|known| known.wedges != ends) {
                             wedges.push(WedgePair {
                                 pair: count as u32,
                                 wedges: ends,

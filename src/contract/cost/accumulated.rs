@@ -8,7 +8,7 @@ use glam::Vec3A;
 use wide::f32x4;
 
 use super::{
-    metric::{Estimate, Metric, obey_locks, tie_break},
+    metric::{Estimate, Metric, obey_locks, without_noise},
     view::{Pairs, View},
 };
 use crate::{
@@ -92,7 +92,7 @@ impl Accumulated {
             }
         };
         let (offset, barred) = obey_locks(&a, &b, edge, offset);
-        let cost = quadric.at(offset) + tie_break(&quadric) + barred;
+        let cost = without_noise(quadric.at(offset), view, [&a, &b], &quadric) + barred;
         Estimate {
             cost,
             attribute_price: f32x4::ONE,

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use wide::f32x4;
 
 use super::{
-    metric::{Estimate, Metric, tie_break},
+    metric::{Estimate, Metric, without_noise},
     thinning::Thinning,
     view::{Pairs, View},
 };
@@ -63,6 +63,11 @@ impl Features {
 
     /// Whether the edge from `vertex` is a feature, and whether its own two faces bend that much.
     pub fn classify(&self, view: View, vertex: u32, edge: &[Side]) -> Option<(FeatureKind, bool)> {
+        if let Some(faces) = view.rings.doubled_sides(edge) {
+            return faces
+                .iter()
+                .find_map(|face| self.classify(view, vertex, face));
+        }
         let seam = || {
             view.attributes
                 .is_some_and(|attributes| attributes.is_seam(edge))
@@ -127,7 +132,7 @@ impl Features {
 
     #[inline(always)]
     fn cost(&self, view: View, pairs @ [first, second]: Pairs) -> Estimate {
-        let (_, _, quadric) = view.pairs(pairs);
+        let (a, b, quadric) = view.pairs(pairs);
         let barred = |from: [u32; 4], to: [u32; 4]| {
             f32x4::from_array(std::array::from_fn(|i| {
                 if self.may_go(from[i], to[i]) {
@@ -140,7 +145,7 @@ impl Features {
         let at_first = quadric.constant.abs() + barred(second, first);
         let at_second = quadric.at(quadric.edge) + barred(first, second);
         Estimate {
-            cost: at_first.fast_min(at_second) + tie_break(&quadric),
+            cost: without_noise(at_first.fast_min(at_second), view, [&a, &b], &quadric),
             attribute_price: f32x4::ONE,
             offset: quadric.edge.masked(at_second.simd_lt(at_first)),
         }

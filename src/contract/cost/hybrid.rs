@@ -9,7 +9,7 @@ use glam::Vec3A;
 use wide::f32x4;
 
 use super::{
-    metric::{Estimate, Metric, obey_locks, tie_break},
+    metric::{Estimate, Metric, obey_locks, without_noise},
     view::{Pairs, View},
 };
 use crate::{
@@ -40,7 +40,7 @@ impl Metric for Hybrid {
         let (a, b, quadric) = view.pairs(pairs);
         let (offset, barred) = obey_locks(&a, &b, quadric.edge, quadric.minimum().0);
         Estimate {
-            cost: quadric.at(offset) + tie_break(&quadric) + barred,
+            cost: without_noise(quadric.at(offset), view, [&a, &b], &quadric) + barred,
             attribute_price: f32x4::ONE,
             offset,
         }
@@ -57,7 +57,7 @@ impl Metric for Hybrid {
         }
         // Where opposite sides cancel, the volume is kept loosely or not at all.
         let slack = f32x4::splat((a.area + b.area) * SLACK + 1e-20);
-        let (normal, level) = star.volume_plane();
+        let (normal, level) = star.volume_plane(view.front(star));
         let normal = Vec3x4::splat(normal);
         let way = factors.solve(normal);
         Some((free + way * ((level - normal.dot(free)) / (normal.dot(way) + slack))).first())

@@ -8,7 +8,7 @@ use glam::{DMat3, DVec3, Vec3A};
 use wide::f32x4;
 
 use super::{
-    metric::{Estimate, Metric, obey_locks, tie_break},
+    metric::{Estimate, Metric, obey_locks, without_noise},
     view::{Pairs, View},
 };
 use crate::{
@@ -69,6 +69,8 @@ impl Memoryless {
         let importance = star
             .pair
             .map(|vertex| f64::from(view.vertices[vertex as usize].importance));
+        // One face of a doubled sheet has the volume and the borders that both together lack.
+        let front = view.front(star);
         let mut area = 0.0;
         for (end, corners) in [(0, star.alone(0)), (1, star.alone(1)), (0, star.shared())] {
             let apex = edge * end as f64;
@@ -76,6 +78,9 @@ impl Memoryless {
                 let (next, prev) = (from(corner.next), from(corner.prev));
                 let normal = (next - apex).cross(prev - apex);
                 cost.add(outer(normal) * importance[end], apex);
+                if front.is_some_and(|front| normal.dot(front.as_dvec3()) < 0.0) {
+                    continue;
+                }
                 volume = (volume.0 + normal, volume.1 + normal.dot(apex));
                 ring = (ring.0 + next + prev, ring.1 + 2.0);
                 area += normal.length();
@@ -86,13 +91,24 @@ impl Memoryless {
         if self.options.preserve_volume && volume.0.length() > CANCELLED * area {
             planes.add(volume.0, volume.1);
         }
-        if star.pair.iter().any(|&vertex| view.is_open(vertex)) {
-            let weight = self.border * edge.length_squared() * importance[0].max(importance[1]);
-            self.add_borders(&star.borders(position), weight, &mut cost, &mut planes);
+        if star
+            .pair
+            .iter()
+            .any(|&end| view.is_open(end) || (front.is_some() && view.is_on_outline(end)))
+        {
+            let faces = if front.is_some() { 2.0 } else { 1.0 };
+            let weight =
+                faces * self.border * edge.length_squared() * importance[0].max(importance[1]);
+            self.add_borders(
+                &star.borders(position, front),
+                weight,
+                &mut cost,
+                &mut planes,
+            );
         }
         for (end, vertex) in star.pair.into_iter().enumerate() {
             cost.add(
-                unseen_stiffness(view, vertex) * importance[end],
+                unseen_stiffness(view, vertex, front.is_some()) * importance[end],
                 edge * end as f64,
             );
         }
@@ -143,10 +159,11 @@ fn is_smooth(view: View, vertex: u32) -> bool {
 }
 
 /// What a vertex quadric holds beyond the paper's terms: attributes, and folds of a two-sided
-/// sheet.
-fn unseen_stiffness(view: View, vertex: u32) -> DMat3 {
+/// sheet unless that is taken for a single one.
+fn unseen_stiffness(view: View, vertex: u32, as_single: bool) -> DMat3 {
     let quadric = view.quadric(vertex);
-    let folded = !view.is_open(vertex)
+    let folded = !as_single
+        && !view.is_open(vertex)
         && quadric.normal.length_squared() < TWO_SIDED * quadric.area * quadric.area;
     let Sym3 {
         diagonal: d,
@@ -180,6 +197,7 @@ impl Metric for Memoryless {
         let (a, b, quadric) = view.pairs(pairs);
         let (offset, barred) = obey_locks(&a, &b, quadric.edge, quadric.minimum().0);
         let (mut offsets, mut costs) = (offset.scatter(), quadric.at(offset).to_array());
+        let mut exact = f32x4::ZERO;
         for lane in 0..4 {
             let pair = pairs.map(|ends| ends[lane]);
             let ordinary = self.options.placement == Placement::Optimal
@@ -197,10 +215,15 @@ impl Metric for Memoryless {
                 star.gather(pair, view.rings, |vertex| vertex, position);
                 let (offset, cost) = self.solve(view, star, &position);
                 (offsets[lane], costs[lane]) = (offset.as_vec3a(), cost.at(offset).max(0.0) as f32);
+                // Attributes come in single precision.
+                if view.attributes.is_none() {
+                    exact.as_mut_array()[lane] = costs[lane];
+                }
             }
         }
+        let exact = exact - quadric.matrix.trace() * view.quadrics.rounding.powi(2);
         Estimate {
-            cost: f32x4::from_array(costs) + tie_break(&quadric) + barred,
+            cost: without_noise(costs.into(), view, [&a, &b], &quadric).fast_max(exact) + barred,
             attribute_price: (a.weight + b.weight) / (a.area + b.area + 1e-20),
             offset: Vec3x4::gather(offsets),
         }

@@ -15,6 +15,11 @@ use crate::{
 
 /// A triangle thinner than this share of its length is mostly rounding error, and fades out.
 const THINNEST: f32 = 1e-7;
+/// The factor on the rounding error that orders pairs on a plane. It puts them before the real
+/// errors of triangles ten thousand times smaller.
+const TIE_BREAK: f32 = 1.0 / (1u128 << 70) as f32;
+/// The merged vertex lies half way up the height between the ends, which costs a quarter.
+const HALF_WAY: f32 = 0.25;
 
 /// What contracting four pairs would do.
 #[derive(Clone, Copy, Debug)]
@@ -83,11 +88,27 @@ pub(super) fn obey_locks(
     (offset, f32x4::splat(f32::INFINITY) & first & second)
 }
 
-/// A cost far below any real error. It puts short edges first where the surface is flat, and
-/// drowns the rounding error of the form.
+/// Keeps the rounding error of a `cost` from deciding the order.
+///
+/// That error grows with the fourth power of the triangles' size, and would make flat ground dearer
+/// than the shape of a small thing on it. A cost that is lost in it is estimated anew, from the
+/// height of one end above the other's plane. Where that is nothing too, short edges go first.
 #[inline(always)]
-pub(super) fn tie_break(quadric: &PairQuadric) -> f32x4 {
-    quadric.matrix.trace() * quadric.edge.length_squared() * ROUNDING
+pub(super) fn without_noise(
+    cost: f32x4,
+    view: View,
+    [a, b]: [&VertexQuadricx4; 2],
+    quadric: &PairQuadric,
+) -> f32x4 {
+    let noise = quadric.matrix.trace() * quadric.edge.length_squared() * ROUNDING;
+    let (lost, cost) = (cost.simd_le(noise), cost + noise);
+    if !lost.any() {
+        return cost;
+    }
+    let height = |end: &VertexQuadricx4| end.normal.dot(quadric.edge).abs() / (end.area + 1e-20);
+    let height = (height(a).fast_min(height(b)) - view.quadrics.rounding).fast_max(f32x4::ZERO);
+    let slight = (height * height * (a.weight + b.weight) * HALF_WAY).fast_min(cost);
+    lost.select(slight + cost * TIE_BREAK, cost)
 }
 
 impl Placement {

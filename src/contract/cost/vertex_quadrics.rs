@@ -18,9 +18,9 @@ use crate::{
 /// A vertex whose mean normal has a squared length below this may be on a fold, and has its edges
 /// looked at one by one. A corner of a cube, at a third, is among them.
 const MAY_FOLD: f32 = 0.4;
-/// An edge is a fold if the mean of its triangles' unit normals is shorter than this: they meet at
-/// under 54 degrees, where their planes alone no longer keep the rim from receding.
-const FOLDED: f32 = 0.45;
+/// An edge is a fold if the mean of the unit vectors from it into its triangles is longer than this.
+/// Two triangles then meet at under 54 degrees, where their planes no longer keep it from receding.
+const FOLDED: f32 = 0.893;
 
 /// Makes `out` the quadrics of the mesh as it is now.
 pub(crate) fn sum_vertex_quadrics<M: Metric>(
@@ -30,6 +30,7 @@ pub(crate) fn sum_vertex_quadrics<M: Metric>(
     metric: &M,
 ) {
     let (count, region) = (mesh.vertices.len(), mesh.region_size());
+    out.rounding = mesh.rounding;
     fit(&mut out.packed, count);
     fit(&mut out.traits, count);
     let blocks = out
@@ -58,11 +59,13 @@ fn sum_block<M: Metric>(
     for (vertex, (quadric, traits)) in (first..).zip(quadrics.iter_mut().zip(traits)) {
         let (mut parts, reach) = faces_at::<M>(mesh, vertex, home.start, &mut traits.open);
         traits.frontier = reach >= home.end - home.start;
+        traits.rim = false;
         // Normals cancel at a fold.
         if traits.open || parts.normal.length_squared() < MAY_FOLD * parts.area * parts.area {
             let edges = mesh.rings.edges(vertex, &mut sides);
             parts.matrix += edges.fold(Sym3::default(), |sum, edge| {
                 traits.frontier |= !home.contains(&edge[0].neighbour());
+                traits.rim |= mesh.rings.is_rim(edge);
                 sum + outline(mesh, vertex, edge, metric)
             });
         }
@@ -125,19 +128,21 @@ fn outline<M: Metric>(mesh: &WorkMesh, vertex: u32, edge: &[Side], metric: &M) -
         let Corner { next, prev } = mesh.rings.corners[side.corner()];
         from(next).cross(from(prev))
     });
+    let along = from(edge[0].neighbour());
+    // Normals would not tell a fold from the inside of a sheet with triangles on both faces.
     let folded = || {
-        let (sum, count) = normals
-            .clone()
-            .map(Vec3A::normalize_or_zero)
+        let across = |&side: &Side| along.cross(from(mesh.rings.apex(side))).normalize_or_zero();
+        let (sum, count) = edge
+            .iter()
+            .map(across)
             .fold((Vec3A::ZERO, 0.0), |(sum, count), n| {
                 (sum + n, count + n.length_squared())
             });
-        sum.length() < FOLDED * count
+        sum.length() > FOLDED * count
     };
     if !is_border(edge) && !folded() {
         return Sym3::default();
     }
-    let along = from(edge[0].neighbour());
     let area = normals.map(Vec3A::length).fold(0.0, f32::max);
     Sym3::line(along, metric.border_weight(along.length_squared(), area))
 }

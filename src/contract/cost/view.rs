@@ -5,8 +5,11 @@ use glam::Vec3A;
 use crate::contract::{
     attributes::Attributes,
     quadric::{PackedQuadric, PairQuadric, VertexQuadric, VertexQuadrics, VertexQuadricx4},
-    work_mesh::{Rings, Vertex, WorkMesh},
+    work_mesh::{Rings, Star, Vertex, WorkMesh},
 };
+
+/// Normals whose sum is less than this share of their lengths cancel up to rounding.
+const CANCELLED: f32 = 1e-4;
 
 /// The mesh as it was at the start of a pass.
 #[derive(Clone, Copy)]
@@ -44,6 +47,24 @@ impl<'a> View<'a> {
     #[inline]
     pub fn is_open(&self, vertex: u32) -> bool {
         self.quadrics.traits[vertex as usize].open
+    }
+
+    /// Whether the surface ends at a vertex, on one face or on both.
+    #[inline]
+    pub fn is_on_outline(&self, vertex: u32) -> bool {
+        let traits = self.quadrics.traits[vertex as usize];
+        traits.open | traits.rim
+    }
+
+    /// If the star lies on a sheet whose triangles are repeated back to back, the way that one of
+    /// the two faces looks.
+    #[inline(always)]
+    pub fn front(&self, star: &Star) -> Option<Vec3A> {
+        let doubled = star.pair.into_iter().all(|vertex| {
+            let VertexQuadric { normal, area, .. } = self.quadric(vertex);
+            normal.length_squared() < (CANCELLED * area).powi(2)
+        });
+        doubled.then(|| star.largest_normal())
     }
 
     /// The quadrics of four pairs' first vertices and of their second, and the sum of their forms.

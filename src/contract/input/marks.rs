@@ -59,6 +59,9 @@ pub(super) fn scale_importance(factors: &[f32], weld: &Weld, vertices: &mut [Ver
 pub(super) fn lock_borders(mesh: &mut WorkMesh) {
     let mut sides = Vec::new();
     for (number, vertex) in (0..).zip(&mut mesh.vertices) {
-        vertex.locked |= mesh.rings.edges(number, &mut sides).any(is_border);
+        vertex.locked |= mesh
+            .rings
+            .edges(number, &mut sides)
+            .any(|edge| is_border(edge) || mesh.rings.is_rim(edge));
     }
 }

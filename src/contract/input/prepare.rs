@@ -75,6 +75,7 @@ impl Input {
             lost_interior: false,
             just_lost_interior: false,
         };
+        let farthest = bounds.min.abs().max(bounds.max.abs()).max_element();
         let mut mesh = WorkMesh {
             positions: weld
                 .points
@@ -83,6 +84,7 @@ impl Input {
                 .collect(),
             vertices: (0..).zip(part_of).map(vertex).collect(),
             rings,
+            rounding: frame.enter_length(f32::EPSILON * farthest),
         };
         read_marks(primitives, &weld, &mut mesh.vertices);
         scale_importance(&hints.importance, &weld, &mut mesh.vertices);

@@ -90,6 +90,8 @@ impl PackedQuadric {
 pub(crate) struct Traits {
     /// It is on a border.
     pub open: bool,
+    /// It is on the rim of a sheet whose triangles are repeated back to back.
+    pub rim: bool,
     /// It has a neighbour in another region.
     pub frontier: bool,
 }
@@ -99,4 +101,6 @@ pub(crate) struct Traits {
 pub(crate) struct VertexQuadrics {
     pub packed: Vec<PackedQuadric>,
     pub traits: Vec<Traits>,
+    /// That of the mesh.
+    pub rounding: f32,
 }

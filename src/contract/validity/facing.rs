@@ -18,14 +18,17 @@ const STEEPER: f32 = 0.99;
 
 /// Whether every staying triangle still faces its way with the merged vertex at `offset`.
 ///
-/// A height field also stays one: no triangle tips past the vertical, where `up` is given.
+/// A height field also stays one: no triangle tips past the vertical, where `up` is given. On a
+/// doubled sheet, `front` tells the two faces apart.
 #[inline(always)]
-pub(crate) fn keeps_facing(star: &Star, offset: Vec3A, area: f32, up: Option<Vec3A>) -> bool {
-    let mean = star
-        .faces
-        .iter()
-        .fold(Vec3x4::default(), |sum, faces| sum + faces.normal)
-        .sum();
+pub(crate) fn keeps_facing(
+    star: &Star,
+    offset: Vec3A,
+    area: f32,
+    front: Option<Vec3A>,
+    up: Option<Vec3A>,
+) -> bool {
+    let (mean, _) = star.volume_plane(front);
     // Round a thin part or a point where parts meet, the triangles have no common side.
     let sided = !star.shared().is_empty() && mean.length_squared() > ONE_SIDED * area * area;
     let mean = if sided { mean } else { Vec3A::ZERO };

@@ -6,7 +6,8 @@ use crate::contract::work_mesh::{Corner, Star};
 const SMALL_STAR: usize = 32;
 
 /// Whether contracting the pair would pinch the surface, close a hole, join two parts or remove
-/// one: the link condition of Dey, Edelsbrunner, Guha and Nekhayev (1999).
+/// one: the link condition of Dey, Edelsbrunner, Guha and Nekhayev (1999). `open` says which ends are
+/// on the outline.
 #[inline(always)]
 pub(crate) fn fails_link_condition(star: &Star, open: [bool; 2]) -> bool {
     let (first, second, shared) = (star.alone(0), star.alone(1), star.shared().len());
@@ -21,7 +22,7 @@ pub(crate) fn fails_link_condition(star: &Star, open: [bool; 2]) -> bool {
 /// The same, for any rings at all.
 fn fails_anywhere(star: &Star, open: [bool; 2]) -> bool {
     let (first, second, shared) = (star.alone(0), star.alone(1), star.shared().len());
-    if shared == 0 || star.staying() == 0 || (open == [true; 2] && shared.is_multiple_of(2)) {
+    if shared == 0 || star.staying() == 0 {
         return true;
     }
     let mut known: Vec<u32> = first
@@ -31,6 +32,11 @@ fn fails_anywhere(star: &Star, open: [bool; 2]) -> bool {
     let mut apexes: Vec<u32> = star.apexes().collect();
     known.sort_unstable();
     apexes.sort_unstable();
+    // Triangles that lie back to back count once.
+    apexes.dedup();
+    if open == [true; 2] && apexes.len().is_multiple_of(2) {
+        return true;
+    }
     let is_apex = |vertex: u32| apexes.binary_search(&vertex).is_ok();
     let common = |vertex: u32| known.binary_search(&vertex).is_ok() && !is_apex(vertex);
     let closes = |corners: &[Corner]| corners.iter().any(|c| is_apex(c.next) && is_apex(c.prev));

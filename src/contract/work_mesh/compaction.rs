@@ -112,6 +112,7 @@ impl Compaction {
             positions,
             vertices,
             rings,
+            ..
         } = mesh;
         rayon::join(
             || {

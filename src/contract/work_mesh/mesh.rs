@@ -44,6 +44,8 @@ pub(crate) struct WorkMesh {
     pub positions: Vec<Vec3A>,
     pub vertices: Vec<Vertex>,
     pub rings: Rings,
+    /// How far rounding to the model's own coordinates may have moved a vertex off its plane.
+    pub rounding: f32,
 }
 
 impl WorkMesh {

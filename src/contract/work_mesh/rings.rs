@@ -65,6 +65,39 @@ impl Rings {
         &self.corners[self.range(vertex)]
     }
 
+    /// The third vertex of the triangle that a side belongs to.
+    #[inline]
+    pub fn apex(&self, side: Side) -> u32 {
+        let Corner { next, prev } = self.corners[side.corner()];
+        next ^ prev ^ side.neighbour()
+    }
+
+    /// Whether an edge is the rim of a sheet whose triangles are repeated back to back.
+    pub fn is_rim(&self, edge: &[Side]) -> bool {
+        edge.len() > 1
+            && edge
+                .iter()
+                .all(|&side| self.apex(side) == self.apex(edge[0]))
+    }
+
+    /// The two sides by which one face of such a sheet crosses an edge within it, and then the two of
+    /// the other face.
+    pub fn doubled_sides(&self, edge: &[Side]) -> Option<[[Side; 2]; 2]> {
+        let &[first, _, _, _] = edge else {
+            return None;
+        };
+        let find = |near: bool, outward: bool| {
+            let fits = |side: &Side| {
+                (self.apex(*side) == self.apex(first)) == near && side.outward() == outward
+            };
+            edge.iter().copied().find(fits)
+        };
+        Some([
+            [find(true, true)?, find(false, false)?],
+            [find(true, false)?, find(false, true)?],
+        ])
+    }
+
     /// Removes the corners that are `gone`.
     pub fn remove(&mut self, gone: &[bool]) {
         let (mut place, mut removed) = (0, 0);

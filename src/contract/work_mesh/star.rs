@@ -148,26 +148,45 @@ impl Star {
         self.starts[1]
     }
 
-    /// The plane `normal . x = offset` of the places that keep the enclosed volume.
+    /// The normal of the largest triangle.
+    pub fn largest_normal(&self) -> Vec3A {
+        let normals = self.faces.iter().flat_map(|faces| faces.normal.scatter());
+        normals
+            .max_by(|m, n| m.length_squared().total_cmp(&n.length_squared()))
+            .unwrap_or_default()
+    }
+
+    /// The plane `normal . x = offset` of the places that keep the enclosed volume. With a `front`,
+    /// every triangle counts as facing that way.
     #[inline(always)]
-    pub fn volume_plane(&self) -> (Vec3A, f32) {
+    pub fn volume_plane(&self, front: Option<Vec3A>) -> (Vec3A, f32) {
         let (mut normal, mut second) = (Vec3x4::default(), Vec3x4::default());
         for faces in &self.faces {
-            (normal, second) = (
-                normal + faces.normal,
-                second + faces.normal.masked(faces.second),
-            );
+            let own = match front {
+                Some(front) => faces.normal * faces.normal.dot(Vec3x4::splat(front)).signum(),
+                None => faces.normal,
+            };
+            (normal, second) = (normal + own, second + own.masked(faces.second));
         }
         (normal.sum(), second.sum().dot(self.edge))
     }
 
-    /// The border edges at the pair, each from its start to its end.
-    pub fn borders(&self, position: impl Fn(u32) -> Vec3A) -> Vec<[Vec3A; 2]> {
+    /// The border edges at the pair, each from its start to its end. With a `front`, they are those
+    /// of the triangles that face that way.
+    pub fn borders(
+        &self,
+        position: impl Fn(u32) -> Vec3A,
+        front: Option<Vec3A>,
+    ) -> Vec<[Vec3A; 2]> {
         let [a, b] = self.pair;
         let mut sides = Vec::with_capacity(3 * self.count);
         let mut side = |from: u32, to: u32| sides.push(([from.min(to), from.max(to)], from < to));
         for (own, corners) in [(a, self.alone(0)), (b, self.alone(1)), (a, self.shared())] {
             for &Corner { next, prev } in corners {
+                let from = |other: u32| position(other) - position(own);
+                if front.is_some_and(|front| from(next).cross(from(prev)).dot(front) < 0.0) {
+                    continue;
+                }
                 side(own, next);
                 side(prev, own);
                 if next == b || prev == b {
