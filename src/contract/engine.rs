@@ -2,7 +2,7 @@
 
 use super::{
     aggregation::{Gap, InteriorFaces},
-    apply::{Plan, merge_vertices},
+    apply::{Plan, merge_vertices, probe},
     attributes::Attributes,
     candidates::{Pace, PairList, Rounds, Sample},
     cost::{Metric, View, sum_vertex_quadrics},
@@ -11,7 +11,7 @@ use super::{
     options::Stop,
     quadric::VertexQuadrics,
     record::Record,
-    validity::Rules,
+    validity::{Original, Rules, Tolerance},
     work_mesh::{Compaction, WorkMesh},
 };
 use crate::mesh::TriMesh;
@@ -35,8 +35,9 @@ pub(crate) struct Engine<M> {
     gap: Gap,
     /// How many connected parts the source has.
     parts: usize,
-    /// Whether any vertex is non-manifold, without which there are no interior faces.
-    non_manifold: bool,
+    /// Whether the source is non-manifold or parts have joined, without which there are no interior
+    /// faces.
+    may_enclose: bool,
     quadrics: VertexQuadrics,
     pairs: PairList,
     plan: Plan,
@@ -47,7 +48,7 @@ pub(crate) struct Engine<M> {
 impl<M: Metric> Engine<M> {
     pub fn new(input: Input, options: &Options, metric: M, pace: Pace) -> Self {
         let Input {
-            mesh,
+            mut mesh,
             attributes,
             record,
             frame,
@@ -55,15 +56,20 @@ impl<M: Metric> Engine<M> {
             parts,
             up,
         } = input;
+        let original = match M::LIMITS_DEVIATION {
+            true => Original::of(&mut mesh),
+            false => Original::default(),
+        };
+        let rules = Rules::new(frame, up, original, Tolerance::new(mesh.rounding));
         let (quadrics, pairs, plan, compaction) = Default::default();
         Self {
             metric,
             pace,
-            non_manifold: mesh.vertices.iter().any(|vertex| vertex.non_manifold),
+            may_enclose: mesh.vertices.iter().any(|vertex| vertex.non_manifold),
             mesh,
             attributes,
             record,
-            rules: Rules::new(frame, up),
+            rules,
             gap: Gap::new(options, &frame, diagonal, parts),
             parts,
             quadrics,
@@ -97,7 +103,7 @@ impl<M: Metric> Engine<M> {
             let held = self.choose(&sample, goal, pace);
             allowance = allowance.saturating_sub(self.mesh.triangle_count());
             let stuck = self.plan.steps.is_empty();
-            if allowance == 0 || (stuck && !held && !self.metric.relax() && !self.gap.widen()) {
+            if allowance == 0 || (stuck && !held && !self.relax()) {
                 break Stop::NoValidPair;
             }
             if !stuck {
@@ -113,6 +119,12 @@ impl<M: Metric> Engine<M> {
         record
     }
 
+    /// Forbids less after a pass that could do nothing, if that is possible.
+    fn relax(&mut self) -> bool {
+        self.metric.relax()
+            || (self.gap.widen() | (M::LIMITS_DEVIATION && self.rules.tolerance.widen()))
+    }
+
     fn pace(&self) -> Pace {
         // Parts need several passes to grow together.
         let small = if self.parts > 1 {
@@ -124,7 +136,7 @@ impl<M: Metric> Engine<M> {
     }
 
     fn drop_interior_faces(&mut self, since: usize) {
-        if let Some(gap) = self.gap.for_interior_faces().filter(|_| self.non_manifold) {
+        if let Some(gap) = self.gap.for_interior_faces().filter(|_| self.may_enclose) {
             self.interior.drop_thin(
                 &mut self.mesh,
                 self.attributes.as_mut(),
@@ -174,7 +186,18 @@ impl<M: Metric> Engine<M> {
             quadrics: &self.quadrics,
             attributes: self.attributes.as_ref(),
         };
+        self.plan.start(view);
         let mut rounds = Rounds::new(sample, goal, pace);
+        if M::LIMITS_DEVIATION {
+            let vertices = view.vertices.len();
+            if self.rules.tolerance.is_stale(vertices) {
+                let context = (view, &self.metric, &self.rules);
+                let (positions, standings) = (&mut self.mesh.positions, &mut self.plan.standings);
+                let (deviations, cost) = probe(context, positions, standings, &self.pairs, goal);
+                self.rules.tolerance.follow(deviations, cost, vertices);
+            }
+            rounds.cap(self.rules.tolerance.dearest());
+        }
         if let Some(reached) = self.gap.restraint() {
             rounds.restrain(reached);
         }
@@ -186,6 +209,7 @@ impl<M: Metric> Engine<M> {
             region,
             rounds,
         );
+        self.rules.tolerance.note_pass(&self.plan.steps, goal);
         self.gap.note_pass(&self.plan.steps, held_at);
         held_at.is_some()
     }
@@ -207,7 +231,8 @@ impl<M: Metric> Engine<M> {
                 M::HALF_EDGE,
             );
         }
-        self.non_manifold = self.non_manifold || steps.iter().any(|step| step.changes_topology);
+        // A plate that has flattened is no interior face, so only joins count.
+        self.may_enclose = self.may_enclose || steps.iter().any(|step| step.removed == 0);
         let (record, frame) = (&mut self.record, &self.rules.frame);
         self.compaction.finish(&mut self.mesh, |vertices| {
             for (number, step) in steps.iter().enumerate() {

@@ -101,6 +101,24 @@ fn important_vertices_keep_more_triangles() {
 }
 
 #[test]
+fn an_unimportant_spike_goes_before_an_important_one() {
+    let mut mesh = bare(hills());
+    let tips = [6, 18].map(|column| (12 * (CELLS + 1) + column) as usize);
+    tips.iter().for_each(|&tip| mesh.positions[tip].z += 0.15);
+    let factor = |p: &Vec3| if p.x < 0.5 { 1.0 } else { 1e-4 };
+    let hints = Hints {
+        importance: mesh.positions.iter().map(factor).collect(),
+        ..Hints::default()
+    };
+    let corners = last_corners(&mesh, &record(&mesh, &hints));
+    let [kept, gone] = tips.map(|tip| {
+        let distances = corners.iter().map(|c| c.2.distance(mesh.positions[tip]));
+        distances.fold(1.0, f32::min)
+    });
+    assert!(kept < 0.03 && gone > 0.1, "{kept}, {gone}");
+}
+
+#[test]
 fn uvs_of_no_weight_add_no_error_and_still_follow_the_surface() {
     let mesh = hills();
     let hints = Hints {

@@ -1,7 +1,7 @@
 //! Kinds of input that simplifiers are known to get wrong.
 
 use bevy_geomorph::{
-    chain::{ChainSettings, Method},
+    chain::ChainSettings,
     glam::{Quat, Vec3},
     mesh::{Semantic, TriMesh, triangle_count},
 };
@@ -54,9 +54,8 @@ fn doubled_sheet_is_as_accurate_as_a_single_one() {
             for source in doubled(&front) {
                 let both = error(&source);
                 let (mean, max) = (both.mean / single.mean, both.max / single.max);
-                // The largest error of `memoryless` is erratic on any mesh.
                 assert!(
-                    mean < 1.3 && (max < 2.0 || method == Method::Memoryless),
+                    mean < 1.3 && max < 2.0,
                     "{method}, locked {lock_border}: mean {mean}, largest {max}"
                 );
             }

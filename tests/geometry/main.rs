@@ -12,6 +12,7 @@ mod marks;
 mod memoryless;
 mod metro;
 mod models;
+mod peaks;
 mod properties;
 #[path = "../support/mod.rs"]
 mod support;

@@ -7,7 +7,7 @@ use crate::{
     contract::{
         attributes::Attributes,
         record::{Record, VertexFront},
-        work_mesh::{Corner, WorkMesh},
+        work_mesh::{Corner, Landmarks, WorkMesh},
     },
     mesh::TriMesh,
 };
@@ -60,6 +60,8 @@ impl InteriorFaces {
                 for vertex in face {
                     let vertex = &mut mesh.vertices[vertex as usize];
                     (vertex.lost_interior, vertex.just_lost_interior) = (true, true);
+                    // The source's walls are meant to be far from the surface now.
+                    vertex.landmarks = Landmarks::at(vertex.landmarks.near);
                 }
                 faces.insert(nodes, time);
                 times.push(time);

@@ -39,6 +39,7 @@ pub(crate) fn merge_vertices(
         },
         importance: a.importance.max(b.importance),
         error: step.error,
+        landmarks: step.landmarks,
         locked: a.locked || b.locked,
         card: a.card && b.card,
         non_manifold: a.non_manifold || b.non_manifold || step.changes_topology,

@@ -2,6 +2,8 @@
 
 mod merge;
 mod plan;
+mod probe;
+mod proposal;
 mod region;
 
-pub(crate) use self::{merge::merge_vertices, plan::Plan};
+pub(crate) use self::{merge::merge_vertices, plan::Plan, probe::probe};

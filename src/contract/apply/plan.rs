@@ -10,7 +10,7 @@ use rayon::prelude::*;
 
 use super::region::Region;
 use crate::contract::{
-    candidates::{CLIFF, Pair, PairList, Rounds, pairs_to_try, rank, sorted_by_rank},
+    candidates::{Pair, PairList, Rounds, ends_at_cliff, pairs_to_try, rank, sorted_by_rank},
     cost::{Metric, View},
     validity::Rules,
     work_mesh::{BLOCK, Standing, Step},
@@ -26,16 +26,15 @@ pub(crate) struct Plan {
 impl Plan {
     /// Chooses the contractions of a pass, and moves their vertices. `region` is the number of
     /// vertices in one. Returns the cost at which `rounds` held the pass back, if that left most of
-    /// it undone.
+    /// it undone. Call [`start`](Self::start) first.
     pub fn make<M: Metric>(
         &mut self,
-        context @ (view, ..): (View, &M, &Rules),
+        context: (View, &M, &Rules),
         positions: &mut [Vec3A],
         pairs: &PairList,
         region: usize,
         mut rounds: Rounds,
     ) -> Option<f32> {
-        self.start(view);
         let mut finished = false;
         while !finished && let Some(costs) = rounds.next(self.steps.len()) {
             finished = self.extend(context, positions, pairs, region, costs, rounds.goal);
@@ -44,7 +43,8 @@ impl Plan {
         rounds.held_at(self.steps.len()).filter(|_| !finished)
     }
 
-    fn start(&mut self, view: View) {
+    /// Forgets the last pass.
+    pub fn start(&mut self, view: View) {
         self.steps.clear();
         self.standings.clear();
         let valences = view.rings.starts.windows(2).map(|ring| ring[1] - ring[0]);
@@ -91,9 +91,9 @@ impl Plan {
         if let [only] = &inner[..] {
             let enough = |steps: &[Step], next: &Pair| {
                 steps.len() >= goal
-                    || steps
-                        .last()
-                        .is_some_and(|last| next.cost > CLIFF * last.cost)
+                    || steps.last().is_some_and(|last| {
+                        ends_at_cliff(steps.len(), goal, [last.cost, next.cost])
+                    })
             };
             return Region::new(context, 0, positions, &mut self.standings).try_pairs(
                 only,

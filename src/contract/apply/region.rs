@@ -1,12 +1,13 @@
-//! Placing and checking one contraction after another within a run of vertices.
+//! Making one contraction after another within a run of vertices.
 
 use glam::Vec3A;
 
+use super::proposal::{Proposal, propose};
 use crate::{
     contract::{
         candidates::Pair,
         cost::{Metric, View},
-        validity::{Rules, fails_link_condition, keeps_facing, settle},
+        validity::Rules,
         work_mesh::{Standing, Star, Step},
     },
     mesh::with_best_instructions,
@@ -67,7 +68,10 @@ impl<'a, M: Metric> Region<'a, M> {
                         if enough(steps, pair) {
                             return true;
                         }
-                        if let Some(step) = self.contract(pair) {
+                        let tolerance =
+                            M::LIMITS_DEVIATION.then(|| self.rules.tolerance.at(pair.cost));
+                        if let Some(Proposal { step, .. }) = self.propose(pair, tolerance) {
+                            self.commit(&step);
                             steps.push(step);
                         }
                     }
@@ -75,6 +79,12 @@ impl<'a, M: Metric> Region<'a, M> {
                 false
             },
         )
+    }
+
+    /// The squared deviation that a pair would have, if it is valid and is measured.
+    pub fn deviation(&mut self, pair: &Pair) -> Option<f32> {
+        self.is_free(pair)
+            .then(|| self.propose(pair, None)?.deviation)?
     }
 
     #[inline(always)]
@@ -95,15 +105,8 @@ impl<'a, M: Metric> Region<'a, M> {
     }
 
     #[inline(always)]
-    fn contract(&mut self, pair: &Pair) -> Option<Step> {
-        let Self {
-            view,
-            rules,
-            first,
-            star,
-            ..
-        } = self;
-        let (positions, standings, first) = (&*self.positions, &*self.standings, *first);
+    fn propose(&mut self, pair: &Pair, tolerance: Option<f32>) -> Option<Proposal> {
+        let (positions, standings, first) = (&*self.positions, &*self.standings, self.first);
         let position = |vertex: u32| positions[(vertex - first) as usize];
         // A vertex that has merged into another region stands for itself in this one.
         let now = |vertex: u32| {
@@ -114,56 +117,35 @@ impl<'a, M: Metric> Region<'a, M> {
                         .wrapping_sub(first),
                 )
         };
-        star.gather(pair.ends, view.rings, now, position);
-        let changes_topology =
-            fails_link_condition(star, pair.ends.map(|end| view.is_on_outline(end)));
+        self.star.gather(pair.ends, self.view.rings, now, position);
         let valence = |vertex: u32| standings[(vertex - first) as usize].valence;
-        if changes_topology && !rules.allow_topology_change(*view, star, pair.cost, valence) {
-            return None;
-        }
-        let (a, b) = (view.quadric(pair.ends[0]), view.quadric(pair.ends[1]));
-        let offset = match (a.locked > 0.0, b.locked > 0.0) {
-            (true, _) => Vec3A::ZERO,
-            (_, true) => star.edge,
-            _ => self.metric.place(*view, star, &position)?,
-        };
-        let place = settle(star, offset, position(pair.ends[1]), &rules.frame)?;
-        let offset = place - star.origin;
-        if !keeps_facing(star, offset, a.area + b.area, view.front(star), rules.up) {
-            return None;
-        }
-        let beyond = offset - star.edge;
-        let moved = offset.dot(a.matrix.apply(offset)) + beyond.dot(b.matrix.apply(beyond));
-        let weight = a.weight + b.weight + 1e-25;
-        let error = (a.error * a.weight + b.error * b.weight + moved.max(0.0)) / weight;
+        let context = (self.view, self.metric, self.rules);
+        propose(
+            context,
+            (&self.star, pair.cost),
+            tolerance,
+            position,
+            valence,
+        )
+    }
 
-        let [kept, gone] = pair.ends.map(|end| (end - first) as usize);
+    /// Makes the step that has just been proposed.
+    #[inline(always)]
+    fn commit(&mut self, step: &Step) {
+        let (star, first, place) = (&self.star, self.first, step.position);
+        let [kept, gone] = step.pair.map(|end| (end - first) as usize);
         for apex in star.apexes() {
             let valence = &mut self.standings[(apex - first) as usize].valence;
             *valence = valence.wrapping_sub(1);
         }
         (self.positions[kept], self.positions[gone]) = (place, place);
         self.standings[kept] = Standing {
-            mate: pair.ends[1],
+            mate: step.pair[1],
             valence: star.staying() as u32,
         };
         self.standings[gone] = Standing {
-            mate: pair.ends[0],
+            mate: step.pair[0],
             valence: 0,
         };
-        let removed = star.shared().len() as u32;
-        Some(Step {
-            position: place,
-            pair: pair.ends,
-            cost: pair.cost,
-            removed,
-            error,
-            changes_topology,
-            unmoved: if place == a.position {
-                Some(0)
-            } else {
-                (place == b.position).then_some(1)
-            },
-        })
     }
 }

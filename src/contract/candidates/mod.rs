@@ -8,6 +8,6 @@ mod schedule;
 pub(crate) use self::{
     order::{pairs_to_try, rank, sorted_by_rank},
     pairs::{Pair, PairList, cost_unconnected},
-    sample::Sample,
-    schedule::{CLIFF, Pace, Rounds},
+    sample::{Sample, TRIES_A_STEP},
+    schedule::{Pace, Rounds, ends_at_cliff},
 };

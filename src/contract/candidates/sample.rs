@@ -5,7 +5,7 @@ use super::pairs::{Pair, PairList};
 /// A sample has a pair for this many vertices, within the bounds below.
 const VERTICES_A_PAIR: usize = 8;
 /// Half of the first pairs that a pass tries find a vertex taken.
-pub(super) const TRIES_A_STEP: usize = 2;
+pub(crate) const TRIES_A_STEP: usize = 2;
 /// With fewer pairs the costs are told too roughly, and sorting more takes longer than it helps.
 const SIZES: [usize; 2] = [64, 1024];
 
@@ -20,14 +20,22 @@ impl Sample {
     /// Spreads evenly over the pairs of a mesh with so many vertices.
     pub fn of(list: &PairList, vertices: usize) -> Self {
         let count = (vertices / VERTICES_A_PAIR).clamp(SIZES[0], SIZES[1]);
+        Self::every(
+            list,
+            list.blocks.iter().map(Vec::len).sum::<usize>() / count,
+        )
+    }
+
+    /// Takes one pair in about so many.
+    pub fn every(list: &PairList, stride: usize) -> Self {
         // An odd stride does not fall in step with the edges of a regular grid.
-        let stride = (list.blocks.iter().map(Vec::len).sum::<usize>() / count) | 1;
+        let stride = stride | 1;
         let stride = if stride.is_multiple_of(3) {
             stride + 2
         } else {
             stride
         };
-        let (mut sample, mut skip) = (Vec::with_capacity(2 * count), 0);
+        let (mut sample, mut skip) = (Vec::with_capacity(2 * SIZES[1]), 0);
         for pairs in &list.blocks {
             while skip < pairs.len() {
                 sample.push(pairs[skip]);

@@ -5,14 +5,19 @@ use std::ops::RangeInclusive;
 use super::sample::{Sample, TRIES_A_STEP};
 
 /// A jump in cost by this factor ends a pass, so that the cheap side is used up first.
-pub(crate) const CLIFF: f32 = 256.0;
+const CLIFF: f32 = 256.0;
 /// A restrained pass goes to this multiple of its expected cost: twice the distance.
 const RESTRAINT: f32 = 4.0;
 /// A pass that has done one in this many of its steps has paid for itself, and may end at a cliff.
-const WORTH_A_PASS: usize = 64;
+const WORTH_A_PASS: usize = 16;
 /// Cliffs are not looked for among the first pairs, one for this many steps of the goal, where
 /// costs are spread widely in any mesh.
 const BEFORE_CLIFFS: usize = 16;
+
+/// Whether a pass that has `done` steps of its `goal` ends between two costs.
+pub(crate) fn ends_at_cliff(done: usize, goal: usize, [last, next]: [f32; 2]) -> bool {
+    WORTH_A_PASS * done >= goal && next > CLIFF * last
+}
 
 /// How much a pass takes on. Smaller passes follow the order of costs more closely.
 #[derive(Clone, Copy)]
@@ -28,8 +33,8 @@ impl Pace {
     /// About three times the work of one pass over the source.
     pub const BRISK: Self = Self {
         first: 0.45,
-        least: 0.3,
-        dear: 64.0,
+        least: 0.25,
+        dear: 16.0,
     };
     /// For the methods of the papers, whose results assume a strict order of costs.
     pub const CAREFUL: Self = Self {
@@ -62,8 +67,10 @@ pub(crate) struct Rounds<'a> {
     taken: usize,
     next: u32,
     at_cliff: bool,
-    /// The bits of the highest cost that is handed out.
+    /// The bits of the highest cost that the restraint allows.
     ceiling: u32,
+    /// The same for a limit that holds no pass back, as the pairs beyond it are not waited for.
+    cap: u32,
 }
 
 impl<'a> Rounds<'a> {
@@ -76,6 +83,7 @@ impl<'a> Rounds<'a> {
             next: 0,
             at_cliff: false,
             ceiling: f32::MAX.to_bits(),
+            cap: f32::MAX.to_bits(),
         }
     }
 
@@ -87,6 +95,11 @@ impl<'a> Rounds<'a> {
         self.ceiling = (RESTRAINT * expected.max(reached))
             .clamp(1e-20, f32::MAX)
             .to_bits();
+    }
+
+    /// Hands out no cost above this.
+    pub fn cap(&mut self, cost: f32) {
+        self.cap = cost.min(f32::MAX).to_bits();
     }
 
     /// The cost at which the restraint has ended the pass, if that left it with under a quarter
@@ -107,7 +120,7 @@ impl<'a> Rounds<'a> {
         let enough = 4 * done >= 3 * goal
             || (dear && 4 * done >= goal)
             || (self.at_cliff && WORTH_A_PASS * done >= goal);
-        if enough || self.next > self.ceiling {
+        if enough || self.next > self.ceiling.min(self.cap) {
             return None;
         }
         // Later pairs find a vertex taken more often than the first.
@@ -125,7 +138,7 @@ impl<'a> Rounds<'a> {
             None => cost(end - 1),
         };
         (self.taken, self.at_cliff) = (cliff.unwrap_or(end), cliff.is_some());
-        let range = self.next..=limit.to_bits().clamp(self.next, self.ceiling);
+        let range = self.next..=limit.to_bits().clamp(self.next, self.ceiling.min(self.cap));
         self.next = range.end() + 1;
         Some(range)
     }

@@ -20,8 +20,9 @@ use crate::{
     mesh::Vec3x4,
 };
 
-/// How loosely the volume is kept, as a share of the area round a pair.
-const SLACK: f32 = 0.2;
+/// How loosely the volume is kept, as a share of the area round a pair. Tuned on scans: with less,
+/// vertices overshoot at tips, and with more, the mean error rises.
+const SLACK: f32 = 0.3;
 /// The plane of a triangle counts half where its height, as a share of its length, has about this
 /// square.
 const SLIVER_SQUARED: f32 = 1e-6;
@@ -29,6 +30,8 @@ const SLIVER_SQUARED: f32 = 1e-6;
 pub(crate) struct Hybrid;
 
 impl Metric for Hybrid {
+    const LIMITS_DEVIATION: bool = true;
+
     /// The normal of a sliver is mostly rounding error, so its plane fades out.
     #[inline(always)]
     fn face_weight(length: f32, spread: f32) -> f32 {

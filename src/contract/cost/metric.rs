@@ -18,8 +18,9 @@ const THINNEST: f32 = 1e-7;
 /// The factor on the rounding error that orders pairs on a plane. It puts them before the real
 /// errors of triangles ten thousand times smaller.
 const TIE_BREAK: f32 = 1.0 / (1u128 << 70) as f32;
-/// The merged vertex lies half way up the height between the ends, which costs a quarter.
-const HALF_WAY: f32 = 0.25;
+/// The merged vertex lies half way up the height between the ends, which costs each of them a
+/// quarter.
+const HALF_WAY: f32 = 0.5;
 
 /// What contracting four pairs would do.
 #[derive(Clone, Copy, Debug)]
@@ -36,6 +37,8 @@ pub(crate) struct Estimate {
 pub(crate) trait Metric: Sync {
     /// Whether merged vertices keep the attributes of the vertex whose place they take.
     const HALF_EDGE: bool = false;
+    /// Whether contractions that stray unusually far from the source have to wait.
+    const LIMITS_DEVIATION: bool = false;
 
     /// The factor on `(normal . x)^2` for a triangle whose normal has the given `length`, twice its
     /// area. `spread` is the sum of two squared sides. By default the weight is the area.
@@ -105,9 +108,16 @@ pub(super) fn without_noise(
     if !lost.any() {
         return cost;
     }
-    let height = |end: &VertexQuadricx4| end.normal.dot(quadric.edge).abs() / (end.area + 1e-20);
-    let height = (height(a).fast_min(height(b)) - view.quadrics.rounding).fast_max(f32x4::ZERO);
-    let slight = (height * height * (a.weight + b.weight) * HALF_WAY).fast_min(cost);
+    // Squaring after the product keeps the precision that the form loses.
+    let onto = |end: &VertexQuadricx4| {
+        let trace = end.matrix.trace() + 1e-25;
+        let height = (end.matrix.apply(quadric.edge) * (f32x4::ONE / trace))
+            .length_squared()
+            .sqrt();
+        let height = (height - view.quadrics.rounding).fast_max(f32x4::ZERO);
+        height * height * trace
+    };
+    let slight = (onto(a).fast_min(onto(b)) * HALF_WAY).fast_min(cost);
     lost.select(slight + cost * TIE_BREAK, cost)
 }
 

@@ -13,7 +13,7 @@ use crate::{
         attributes::{Attributes, Sources},
         job::{Hints, MetricChoice, Options},
         record::{NONE, Record},
-        work_mesh::{Compaction, Rings, Vertex, WorkMesh},
+        work_mesh::{Compaction, Landmarks, Rings, Vertex, WorkMesh},
     },
     mesh::{Bounds, Frame, TriMesh, weld_positions},
 };
@@ -69,6 +69,7 @@ impl Input {
             part,
             importance: 1.0,
             error: 0.0,
+            landmarks: Landmarks::default(),
             locked: false,
             card: false,
             non_manifold: non_manifold[node as usize],

@@ -11,6 +11,26 @@ const TWO_REGIONS: usize = 8192;
 /// The most vertices in a region, which gives a large mesh enough regions for many threads.
 const LARGEST_REGION: usize = 32 * BLOCK;
 
+/// The vertices of the source by which a vertex tells how far the surface round it has strayed.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Landmarks {
+    /// One that is near it. At a tip, that is the tip.
+    pub near: u32,
+    /// Of those that have merged into it, the farthest from its triangles. Spare places repeat
+    /// `near`.
+    pub farthest: [u32; 3],
+}
+
+impl Landmarks {
+    /// One vertex alone.
+    pub fn at(near: u32) -> Self {
+        Self {
+            near,
+            farthest: [near; 3],
+        }
+    }
+}
+
 /// What a vertex carries through contractions.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Vertex {
@@ -22,6 +42,7 @@ pub(crate) struct Vertex {
     pub importance: f32,
     /// An estimate of its squared distance from the source.
     pub error: f32,
+    pub landmarks: Landmarks,
     pub locked: bool,
     /// Whether it belongs to a card of foliage.
     pub card: bool,

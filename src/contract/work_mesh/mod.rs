@@ -10,7 +10,7 @@ mod step;
 pub(crate) use self::{
     blocks::{BLOCK, fit},
     compaction::Compaction,
-    mesh::{Vertex, WorkMesh},
+    mesh::{Landmarks, Vertex, WorkMesh},
     rings::{Corner, Rings, Side, is_border},
     star::{Faces, Star},
     step::{Standing, Step},

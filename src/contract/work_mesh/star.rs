@@ -86,46 +86,50 @@ impl Star {
         let [second, shared] = self.starts.map(|start| f32x4::splat(start as f32));
         let mut places = f32x4::from([0.0, 1.0, 2.0, 3.0]);
         self.faces.clear();
-        self.faces
-            .extend(
-                corners[..end.next_multiple_of(4)]
-                    .as_chunks()
-                    .0
-                    .iter()
-                    .map(|[p, q, r, s]| {
-                        let next = [
-                            position(p.next),
-                            position(q.next),
-                            position(r.next),
-                            position(s.next),
-                        ];
-                        let prev = [
-                            position(p.prev),
-                            position(q.prev),
-                            position(r.prev),
-                            position(s.prev),
-                        ];
-                        let (next, prev) =
-                            (Vec3x4::gather(next) - origin, Vec3x4::gather(prev) - origin);
-                        let staying = places.simd_lt(shared);
-                        let second = places.simd_ge(second) & staying;
-                        places += 4.0;
-                        let apex = edge.masked(second);
-                        Faces {
-                            next,
-                            prev,
-                            normal: (next - apex).cross(prev - apex),
-                            second,
-                            staying,
-                        }
-                    }),
-            );
+        for [p, q, r, s] in corners[..end.next_multiple_of(4)].as_chunks().0 {
+            let next = [
+                position(p.next),
+                position(q.next),
+                position(r.next),
+                position(s.next),
+            ];
+            let prev = [
+                position(p.prev),
+                position(q.prev),
+                position(r.prev),
+                position(s.prev),
+            ];
+            let (next, prev) = (Vec3x4::gather(next) - origin, Vec3x4::gather(prev) - origin);
+            let staying = places.simd_lt(shared);
+            let second = places.simd_ge(second) & staying;
+            places += 4.0;
+            let apex = edge.masked(second);
+            self.faces.push(Faces {
+                next,
+                prev,
+                normal: (next - apex).cross(prev - apex),
+                second,
+                staying,
+            });
+        }
     }
 
     /// The triangles that touch one vertex of the pair and not the other.
     #[inline(always)]
     pub fn alone(&self, end: usize) -> &[Corner] {
         &self.corners[[0, self.starts[0]][end]..self.starts[end]]
+    }
+
+    /// The triangles that outlive the contraction, in the order of `faces`.
+    #[inline(always)]
+    pub fn staying_corners(&self) -> &[Corner] {
+        &self.corners[..self.starts[1]]
+    }
+
+    /// The `next` and the `prev` of one triangle of `faces`.
+    pub fn sides(&self, face: usize) -> [Vec3A; 2] {
+        let Faces { next, prev, .. } = self.faces[face / 4];
+        [next, prev].map(|lanes| lanes.scatter()[face % 4])
     }
 
     /// The triangles that the contraction removes, as the first vertex sees them.

@@ -2,6 +2,8 @@
 
 use glam::Vec3A;
 
+use super::mesh::Landmarks;
+
 /// A contraction that has been chosen.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Step {
@@ -14,6 +16,7 @@ pub(crate) struct Step {
     pub removed: u32,
     /// The estimated squared distance of the new vertex from the source.
     pub error: f32,
+    pub landmarks: Landmarks,
     /// Whether the topology changes.
     pub changes_topology: bool,
     /// The end of the pair whose position this is, if it is either's.
