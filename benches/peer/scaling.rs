@@ -35,8 +35,8 @@ pub fn print(base: Subject) -> Outcome<()> {
         let mut timings = [first?, run()?, run()?];
         timings.sort_by(|a, b| a.simplify.total_cmp(&b.simplify));
         let count = mesh.triangles.len();
-        let [simplify, measure] =
-            [timings[1].simplify, timings[1].measure].map(|seconds| 1e9 * seconds / count as f64);
+        let [simplify, measure] = [timings[1].simplify, timings[1].whole - timings[1].simplify]
+            .map(|seconds| 1e9 * seconds / count as f64);
         println!(
             "| {name} | {count} | {simplify:.0} | {measure:.0} | {} |",
             peak / count

@@ -10,7 +10,10 @@ use bevy_geomorph::{
 };
 use meshopt::{SimplifyOptions, VertexDataAdapter};
 
-use crate::common::Outcome;
+use crate::{
+    common::Outcome,
+    timing::{Timing, halvings},
+};
 
 /// Area samples a side in each measurement.
 const SAMPLES: usize = 40_000;
@@ -20,14 +23,6 @@ pub enum Simplifier {
     Meshopt,
     MeshoptWithUpdate,
     Ours(Method),
-}
-
-/// The seconds that a whole halving chain takes.
-#[derive(Clone, Copy)]
-pub struct Timing {
-    pub simplify: f64,
-    /// The peer measures nothing.
-    pub measure: f64,
 }
 
 /// Two-sided distances to the source, in 1/10,000 of its diagonal.
@@ -52,25 +47,26 @@ impl Simplifier {
     /// Builds the default chain. The peer makes each level from the one before, and compacts it.
     pub fn time(self, mesh: &TriMesh) -> Outcome<Timing> {
         if let Self::Ours(method) = self {
-            let chain = Chain::build(
+            let (source, settings) = (
                 vec![mesh.clone()],
-                &ChainSettings::default().with_method(method),
-            )?;
+                ChainSettings::default().with_method(method),
+            );
+            let start = Instant::now();
+            let chain = Chain::build(source, &settings)?;
             return Ok(Timing {
+                whole: start.elapsed().as_secs_f64(),
                 simplify: chain.simplify_seconds,
-                measure: chain.measure_seconds,
             });
         }
         let (start, mut levels) = (Instant::now(), Vec::new());
-        let mut target = mesh.triangles.len() / 2;
-        while target as f64 * std::f64::consts::SQRT_2 >= 64.0 {
+        for target in halvings(mesh.triangles.len())? {
             levels.push(self.reduce(levels.last().unwrap_or(mesh), target)?);
-            target /= 2;
         }
         black_box(&levels);
+        let whole = start.elapsed().as_secs_f64();
         Ok(Timing {
-            simplify: start.elapsed().as_secs_f64(),
-            measure: 0.0,
+            whole,
+            simplify: whole,
         })
     }
 
