@@ -36,11 +36,13 @@
 //! | Module | For |
 //! |---|---|
 //! | [`mesh`] | Meshes and their attributes |
+//! | [`appearance`] | Materials, and pictures drawn without a GPU |
 //! | [`chain`] | Settings, levels, geomorphs and progressive meshes |
 //! | [`contract`], [`patch`] | The options of each method |
 //! | [`metro`] | The distance between two surfaces |
 //! | [`formats`] | Model files and streams |
 
+pub mod appearance;
 pub mod chain;
 pub mod contract;
 pub mod formats;

@@ -86,7 +86,7 @@ impl Settings {
             )*};
         }
         note!(method, levels, pair_threshold, weights);
-        note!(lock_border, preserve_topology, keep_coverage);
+        note!(lock_border, preserve_topology, keep_coverage, use_materials);
         note!(quadric, memoryless, features, patches);
     }
 

@@ -81,6 +81,18 @@ pub(super) fn active_meshes<'a>(
     all
 }
 
+/// For each time after the source, the number of the source triangle that each triangle was.
+pub(super) fn origins(all: &[Vec<ActiveMesh>]) -> Vec<Vec<u32>> {
+    let total = all[0].iter().map(|own| own.triangles.len() as u32).sum();
+    let mut origins: Vec<u32> = (0..total).collect();
+    let coarsen = |actives: &Vec<ActiveMesh>| {
+        let mut fates = actives.iter().flat_map(|active| &active.descent.fates);
+        origins.retain(|_| fates.next() == Some(&Fate::Stays));
+        origins.clone()
+    };
+    all[1..].iter().map(coarsen).collect()
+}
+
 /// Moves triangles, listed by rising place, to their places in the coarser `actives`, if they stay.
 fn follow(triangles: &mut Vec<(u32, u32)>, actives: &[ActiveMesh]) {
     let mut fates = (0..).zip(actives.iter().flat_map(|active| &active.descent.fates));

@@ -1,15 +1,24 @@
 //! From a mesh and settings to a chain.
 
-use std::{sync::OnceLock, time::Instant};
+use std::{
+    sync::OnceLock,
+    time::{Duration, Instant},
+};
 
 use super::{
     Ancestors, Chain, ChainSettings, Level, Method, SettingsError, by_contraction, by_patches,
-    measure::ReferenceSurface, targets::Targets,
+    layering::Layers, looks::Looks, measure::ReferenceSurface, targets::Targets, touch_up::TouchUp,
+    visibility::Visibility,
 };
 use crate::{
-    contract::Stop,
-    mesh::{Bounds, MeshError, TriMesh, triangle_count},
+    appearance::{Material, Scene},
+    contract::{Hints, Stop},
+    mesh::{Bounds, Frame, MeshError, Semantic, TriMesh, triangle_count},
 };
+
+/// The least visible error of a level whose hidden parts are coarser than the rest. The runtime then
+/// shows the source to any camera that is inside the mesh, or near enough to look into it.
+const LOOKING_IN: f32 = 1e-3 * Frame::SIZE;
 
 /// The most triangles, and the most vertices, that one mesh may have.
 pub const MAX_TRIANGLES: usize = 500_000_000;
@@ -35,6 +44,14 @@ pub enum BuildError {
     /// The method makes no sequence of contractions, which is needed here.
     #[error("the method `{0}` makes no vertex splits: choose a pair-contraction method")]
     NotProgressive(Method),
+    /// There is not one material for each primitive.
+    #[error("the mesh has {primitives} primitives, but {materials} materials are given")]
+    Materials {
+        /// How many primitives there are.
+        primitives: usize,
+        /// How many materials there are.
+        materials: usize,
+    },
 }
 
 /// Checks everything that the algorithms rely on.
@@ -59,14 +76,102 @@ pub(super) struct Job<'a> {
     pub bounds: Bounds,
     pub targets: Targets,
     pub progress: &'a (dyn Fn(f32) + Sync),
-    reference: OnceLock<ReferenceSurface>,
+    reference: OnceLock<ReferenceSurface<'a>>,
 }
 
-impl Job<'_> {
-    pub fn reference(&self) -> &ReferenceSurface {
+impl<'a> Job<'a> {
+    pub fn reference(&self) -> &ReferenceSurface<'a> {
         self.reference
             .get_or_init(|| ReferenceSurface::new(self.source, self.bounds))
     }
+
+    /// Runs the method. Also returns what can be seen of the source, if the method has used that.
+    fn draft(
+        &self,
+        settings: &ChainSettings,
+        looks: Option<&Looks>,
+        clock: &mut Clock,
+    ) -> (Draft, Option<Visibility>) {
+        let Some(options) = by_contraction::engine_options(settings) else {
+            return (by_patches::draft(self, settings), None);
+        };
+        // A limit on the distance holds for hidden surfaces too.
+        let (Some(looks), Targets::Triangles(counts)) =
+            (looks.filter(|own| !own.is_guess), &self.targets)
+        else {
+            return (
+                by_contraction::draft(self, &options, &Hints::default(), None),
+                None,
+            );
+        };
+        let ReferenceSurface { frame, surface, .. } =
+            timed(&mut clock.measuring, || self.reference());
+        let scene = Scene::new(looks.objects(self.source, frame.transform()));
+        let spare = triangle_count(self.source) - counts[counts.len() - 1];
+        let visibility = timed(&mut clock.pictures, || {
+            Visibility::of(self.source, &scene, surface, settings, spare)
+        });
+        let has_lock = |mesh: &TriMesh| mesh.attribute(&Semantic::Lock).is_some();
+        let layering = [visibility.layering(&scene, surface), looks.layering.clone()].concat();
+        let touch_up = TouchUp {
+            frame: *frame,
+            swelling: visibility
+                .swelling(&scene)
+                .filter(|_| settings.keep_coverage),
+            layers: (!layering.is_empty()).then_some(Layers {
+                scene: &scene,
+                layering,
+            }),
+            has_locks: settings.lock_border
+                || settings.method == Method::Features
+                || self.source.iter().any(has_lock),
+        };
+        let touch_up = Some(&touch_up).filter(|own| own.swelling.is_some() || own.layers.is_some());
+        let hints = visibility.hints(self.source, looks);
+        let draft = by_contraction::draft(self, &options, &hints, touch_up);
+        (draft, Some(visibility))
+    }
+
+    /// Sets the errors of the draft's levels.
+    fn measure(
+        mut self,
+        draft: &mut Draft,
+        looks: Option<&Looks>,
+        visibility: Option<Visibility>,
+        clock: &mut Clock,
+    ) {
+        let (reference, measurements) = timed(&mut clock.measuring, || {
+            let known = self.reference.take();
+            let mut reference =
+                known.unwrap_or_else(|| ReferenceSurface::new(self.source, self.bounds));
+            if let Some(visibility) = &visibility {
+                reference.surface.showing = visibility.showing(triangle_count(self.source));
+            }
+            let measurements = reference.measure(&draft.ancestors, &draft.levels, looks);
+            (reference, measurements)
+        });
+        let Some(looks) = looks else {
+            return reference.set_errors(&mut draft.levels, measurements);
+        };
+        let least = LOOKING_IN * f32::from(visibility.is_some_and(|own| own.hides_any()));
+        timed(&mut clock.pictures, || {
+            reference.judge(&mut draft.levels, measurements, looks, least)
+        });
+    }
+}
+
+/// The time of a build that is not simplifying.
+#[derive(Default)]
+struct Clock {
+    measuring: Duration,
+    pictures: Duration,
+}
+
+fn timed<T>(total: &mut Duration, work: impl FnOnce() -> T) -> T {
+    let start = Instant::now();
+    let result = work();
+    *total += start.elapsed();
+    result
 }
 
 /// What a method makes: the levels after the source, not yet measured.
@@ -99,13 +204,54 @@ impl Chain {
         Self::build_with_progress(primitives, settings, &|_| {})
     }
 
+    /// As [`build`](Self::build), with the material of each primitive. What cannot be seen then
+    /// goes first, close layers keep their order, and visible errors are measured from pictures.
+    ///
+    /// ```
+    /// # use bevy_geomorph::{appearance::Material, glam::*, prelude::*};
+    /// # let rim = (0..100).map(|i| Vec3::X.rotate_z(i as f32 / 100.0 * std::f32::consts::TAU));
+    /// # let disc = TriMesh::new(rim.collect(), (1..99).map(|i| [0, i, i + 1]).collect());
+    /// let mut red = Material::from_color(vec4(0.8, 0.1, 0.1, 1.0));
+    /// red.double_sided = true;
+    /// let chain = Chain::build_with_materials(vec![disc], vec![red], &ChainSettings::default())?;
+    /// assert!(chain.levels[1].visible_error < chain.levels[3].visible_error);
+    /// # Ok::<(), bevy_geomorph::chain::BuildError>(())
+    /// ```
+    pub fn build_with_materials(
+        primitives: Vec<TriMesh>,
+        materials: Vec<Material>,
+        settings: &ChainSettings,
+    ) -> Result<Self, BuildError> {
+        if materials.len() != primitives.len() {
+            let (primitives, materials) = (primitives.len(), materials.len());
+            return Err(BuildError::Materials {
+                primitives,
+                materials,
+            });
+        }
+        let looks = Looks {
+            materials,
+            ..Looks::default()
+        };
+        Self::build_with_looks(primitives, Some(&looks), settings, &|_| {})
+    }
+
     /// As [`build`](Self::build), and calls `progress` with the share done, from 0 to 1.
     pub fn build_with_progress(
         primitives: Vec<TriMesh>,
         settings: &ChainSettings,
         progress: &(dyn Fn(f32) + Sync),
     ) -> Result<Self, BuildError> {
-        let start = Instant::now();
+        Self::build_with_looks(primitives, None, settings, progress)
+    }
+
+    pub(crate) fn build_with_looks(
+        primitives: Vec<TriMesh>,
+        looks: Option<&Looks>,
+        settings: &ChainSettings,
+        progress: &(dyn Fn(f32) + Sync),
+    ) -> Result<Self, BuildError> {
+        let (start, looks) = (Instant::now(), looks.filter(|_| settings.use_materials));
         validate(&primitives, settings)?;
         let (bounds, triangles) = (Bounds::of(&primitives), triangle_count(&primitives));
         let job = Job {
@@ -123,18 +269,15 @@ impl Chain {
             ));
         }
         // On one of the pool's threads, starting parallel work costs far less than from outside.
-        let (draft, simplified) = rayon::scope(|_| {
-            let mut draft = match by_contraction::engine_options(settings) {
-                Some(options) => by_contraction::draft(&job, &options),
-                None => by_patches::draft(&job, settings),
-            };
-            let simplified = start.elapsed();
+        let (draft, clock) = rayon::scope(|_| {
+            let mut clock = Clock::default();
+            let (mut draft, visibility) = job.draft(settings, looks, &mut clock);
             if !draft.levels.is_empty() {
-                job.reference().measure_levels(&mut draft.levels);
+                job.measure(&mut draft, looks, visibility, &mut clock);
             }
-            (draft, simplified)
+            (draft, clock)
         });
-        drop(job);
+        let measuring = clock.measuring + clock.pictures;
         progress(1.0);
         let source = Level {
             ancestors: draft.ancestors,
@@ -144,8 +287,9 @@ impl Chain {
             levels: std::iter::once(source).chain(draft.levels).collect(),
             stop: draft.stop,
             notes: draft.notes,
-            simplify_seconds: simplified.as_secs_f64(),
-            measure_seconds: (start.elapsed() - simplified).as_secs_f64(),
+            simplify_seconds: start.elapsed().saturating_sub(measuring).as_secs_f64(),
+            measure_seconds: measuring.as_secs_f64(),
+            picture_seconds: clock.pictures.as_secs_f64(),
         })
     }
 }

@@ -6,6 +6,7 @@ use super::{
     extract::{levels_at, mesh_at},
     measure::ReferenceSurface,
     targets::Targets,
+    touch_up::TouchUp,
 };
 use crate::{
     contract::{self, Hints, MetricChoice, Options, Record, Stop, Until},
@@ -31,7 +32,12 @@ pub(super) fn engine_options(settings: &ChainSettings) -> Option<Options> {
     })
 }
 
-pub(super) fn draft(job: &Job, options: &Options) -> Draft {
+pub(super) fn draft(
+    job: &Job,
+    options: &Options,
+    hints: &Hints,
+    touch_up: Option<&TouchUp>,
+) -> Draft {
     let total = triangle_count(job.source);
     let until = match &job.targets {
         Targets::Triangles(counts) => Until {
@@ -50,7 +56,7 @@ pub(super) fn draft(job: &Job, options: &Options) -> Draft {
     };
     let report =
         |left: usize| (job.progress)((total - left.max(until.triangles)) as f32 / total as f32);
-    let record = contract::run(job.source, options, &Hints::default(), until, &report);
+    let record = contract::run(job.source, options, hints, until, &report);
     let mut stop = record.stop;
     let mut times: Vec<usize> = match &job.targets {
         Targets::Triangles(counts) => counts.iter().map(|&count| record.time_of(count)).collect(),
@@ -76,7 +82,7 @@ pub(super) fn draft(job: &Job, options: &Options) -> Draft {
         let count = record.triangles_at(time);
         count > 0 && count < std::mem::replace(&mut finer, count)
     });
-    let (ancestors, levels) = levels_at(job.source, &record, &times);
+    let (ancestors, levels) = levels_at(job.source, &record, &times, touch_up);
     Draft {
         ancestors,
         levels,
@@ -93,7 +99,7 @@ fn last_within(
     earliest: usize,
     limit: f32,
 ) -> usize {
-    let holds = |time: usize| reference.measure(&mesh_at(source, record, time)).distance <= limit;
+    let holds = |time: usize| reference.distance(&mesh_at(source, record, time)) <= limit;
     let (mut good, mut bad) = (earliest, record.steps());
     if good == bad || holds(bad) {
         return bad;

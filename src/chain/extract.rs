@@ -4,9 +4,10 @@ use rayon::prelude::*;
 
 use super::{
     Ancestors, Level,
-    active::{ActiveMesh, active_meshes},
+    active::{ActiveMesh, active_meshes, origins},
     foliage::Foliage,
     shaped::{Shaped, Shaper},
+    touch_up::TouchUp,
 };
 use crate::{
     contract::{Record, VertexFront},
@@ -19,6 +20,7 @@ pub(super) fn levels_at(
     source: &[TriMesh],
     record: &Record,
     times: &[usize],
+    touch_up: Option<&TouchUp>,
 ) -> (Vec<Ancestors>, Vec<Level>) {
     let actives = active_meshes(source, record, times);
     let foliage = Foliage::of(source, record, &actives[0]);
@@ -26,7 +28,14 @@ pub(super) fn levels_at(
         .par_iter()
         .zip(&actives[1..])
         .map(|(&time, actives)| shaper(record, time, actives, foliage.as_ref()));
-    let shapers: Vec<Shaper> = shapers.collect();
+    let mut shapers: Vec<Shaper> = shapers.collect();
+    if let Some(touch_up) = touch_up {
+        let each = shapers.par_iter_mut().zip(&actives[1..]);
+        each.zip(origins(&actives))
+            .for_each(|((shaper, actives), origins)| {
+                shaper.moves = Some(touch_up.moves(shaper, actives, &origins));
+            });
+    }
     let shaped = shapers
         .par_iter()
         .zip(&actives[1..])
@@ -88,5 +97,9 @@ fn shaper<'a>(
 ) -> Shaper<'a> {
     let front = VertexFront::new(record, time);
     let growth = foliage.and_then(|foliage| foliage.growth(front, actives));
-    Shaper { front, growth }
+    Shaper {
+        front,
+        growth,
+        moves: None,
+    }
 }

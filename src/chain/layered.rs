@@ -101,6 +101,7 @@ lod_settings! {
     lock_border: bool,
     preserve_topology: bool,
     keep_coverage: bool,
+    use_materials: bool,
     weights: AttributeWeights,
     quadric: QuadricOptions,
     memoryless: MemorylessOptions,

@@ -15,8 +15,9 @@ pub struct Level {
     pub primitives: Vec<TriMesh>,
     /// The measured largest two-sided distance to the source, in model units.
     pub error: f32,
-    /// The size of what changes visibly, in model units, which the runtime switches on. It counts
-    /// attributes as well as shape, discounts parts too thin to see, and never falls along a chain.
+    /// The width of a pixel, in model units, from which on the level looks like the source. The
+    /// runtime switches on it, and it never falls along a chain. With materials it is measured from
+    /// pictures. Without, it is the distance that shows, or an estimate for the attributes.
     pub visible_error: f32,
     /// For each primitive, where its corners go in the next coarser level. Empty in the last level.
     pub ancestors: Vec<Ancestors>,
@@ -51,6 +52,8 @@ pub struct Chain {
     pub simplify_seconds: f64,
     /// Seconds spent measuring the levels' errors.
     pub measure_seconds: f64,
+    /// The part of those seconds that went into pictures, and into finding what can be seen.
+    pub picture_seconds: f64,
 }
 
 impl Chain {
@@ -62,6 +65,7 @@ impl Chain {
             notes: Vec::new(),
             simplify_seconds: 0.0,
             measure_seconds: 0.0,
+            picture_seconds: 0.0,
         }
     }
 

@@ -2,7 +2,12 @@
 
 use rayon::prelude::*;
 
-use super::Level;
+use super::{
+    Ancestors, Level,
+    drift::{Drift, DriftReference},
+    judge::Judge,
+    looks::Looks,
+};
 use crate::{
     mesh::{Bounds, Frame, TriMesh},
     metro::{Largest, Surface, largest_distance},
@@ -11,43 +16,124 @@ use crate::{
 /// A level with more triangles than this is measured before the others.
 const HUGE: usize = 200_000;
 
+/// The most pixels by which a level that looks right may be off, and the most at a size that is
+/// larger than its pictures. They catch what falls between the sides that are drawn.
+const MOST_PIXELS: f32 = 4.5;
+const MOST_PIXELS_UNSEEN: f32 = 2.5;
+/// The most pixels by which a texture may slide at the points that are checked. Between them it is
+/// then under three.
+const MOST_SLIDE: f32 = 2.1;
+/// The share of the distance at rest that adds to a bend, as the two seldom peak at one point.
+const SHAPE_IN_POSE: f32 = 0.6;
+
 /// A source, ready to have simpler meshes measured against it.
-pub(super) struct ReferenceSurface {
-    frame: Frame,
-    source: Surface,
+pub(super) struct ReferenceSurface<'a> {
+    source: &'a [TriMesh],
+    pub frame: Frame,
+    pub surface: Surface,
 }
 
-impl ReferenceSurface {
-    pub fn new(source: &[TriMesh], bounds: Bounds) -> Self {
+/// What the surfaces alone tell of a level.
+pub(super) struct Measurement {
+    largest: Largest,
+    drift: Drift,
+}
+
+impl<'a> ReferenceSurface<'a> {
+    pub fn new(source: &'a [TriMesh], bounds: Bounds) -> Self {
         let frame = Frame::of(bounds);
         Self {
+            source,
             frame,
-            source: Surface::in_frame(source, frame),
+            surface: Surface::in_frame(source, frame),
         }
     }
 
-    pub fn measure(&self, level: &[TriMesh]) -> Largest {
-        largest_distance(&self.source, &Surface::in_frame(level, self.frame))
+    pub fn distance(&self, level: &[TriMesh]) -> f32 {
+        largest_distance(&self.surface, &Surface::in_frame(level, self.frame)).distance
     }
 
-    /// Sets each level's error, and adds the shape's share to its visible error.
-    pub fn measure_levels(&self, levels: &mut [Level]) {
-        let measure = |level: &mut Level| {
-            let largest = self.measure(&level.primitives);
-            level.error = largest.distance;
-            level.visible_error = level.visible_error.max(largest.visible);
+    /// Measures the levels that follow the source, whose `ancestors` lead to the first.
+    pub fn measure(
+        &self,
+        ancestors: &[Ancestors],
+        levels: &[Level],
+        looks: Option<&Looks>,
+    ) -> Vec<Measurement> {
+        let drift = DriftReference::new(self.source, looks, self.frame);
+        let charts = drift.as_ref().map(|own| own.charts_of(ancestors, levels));
+        let measure = |place: usize| {
+            let level = &levels[place].primitives;
+            let surface = Surface::in_frame(level, self.frame);
+            let measure_drift = |(drift, charts): (&DriftReference, &Vec<_>)| {
+                drift.measure((level, &charts[place]), &surface, &self.surface.showing)
+            };
+            Measurement {
+                largest: largest_distance(&self.surface, &surface),
+                drift: drift
+                    .as_ref()
+                    .zip(charts.as_ref())
+                    .map(measure_drift)
+                    .unwrap_or_default(),
+            }
         };
         // A huge first level keeps every thread busy by itself, and would add to the peak of memory.
-        let alone = levels
-            .first()
-            .is_some_and(|first| first.triangle_count() > HUGE);
-        let (first, rest) = levels.split_at_mut(usize::from(alone));
-        first.iter_mut().for_each(measure);
-        rest.par_iter_mut().with_max_len(1).for_each(measure);
+        let is_huge = |first: &Level| first.triangle_count() > HUGE;
+        let alone = usize::from(levels.first().is_some_and(is_huge));
+        let mut all: Vec<_> = (0..alone).map(measure).collect();
+        all.par_extend(
+            (alone..levels.len())
+                .into_par_iter()
+                .with_max_len(1)
+                .map(measure),
+        );
+        all
+    }
+
+    /// Sets the errors of levels with no materials. Their visible errors hold the method's estimate
+    /// for attributes, and the distance is added to it.
+    pub fn set_errors(&self, levels: &mut [Level], measurements: Vec<Measurement>) {
         let mut so_far = 0.0f32;
-        for level in levels {
-            so_far = so_far.max(level.visible_error);
-            level.visible_error = so_far;
+        for (level, own) in levels.iter_mut().zip(measurements) {
+            let shape = self.frame.enter_length(own.largest.visible);
+            let least = self.frame.leave_length(own.least_visible(shape));
+            so_far = so_far
+                .max(level.visible_error)
+                .max(own.largest.visible)
+                .max(least);
+            (level.error, level.visible_error) = (own.largest.distance, so_far);
         }
+    }
+
+    /// Sets the errors of levels by their pictures. No visible error is below `least`, in the frame.
+    pub fn judge(
+        &self,
+        levels: &mut [Level],
+        measurements: Vec<Measurement>,
+        looks: &Looks,
+        least: f32,
+    ) {
+        let (mut judge, mut so_far) = (Judge::new(self.source, looks, &self.frame), least);
+        for (level, own) in levels.iter_mut().zip(measurements) {
+            let shape = self.frame.enter_length(own.largest.visible);
+            so_far = so_far
+                .max(own.least_visible(shape))
+                .max(shape / MOST_PIXELS);
+            so_far = judge.visible_error(level, so_far, shape / MOST_PIXELS_UNSEEN);
+            (level.error, level.visible_error) =
+                (own.largest.distance, self.frame.leave_length(so_far));
+        }
+    }
+}
+
+impl Measurement {
+    /// The least visible error that the drift allows, given the distance that shows at rest.
+    fn least_visible(&self, shape: f32) -> f32 {
+        let posed = if self.drift.bend > 0.0 {
+            self.drift.bend + SHAPE_IN_POSE * shape
+        } else {
+            0.0
+        };
+        posed.max(self.drift.slide / MOST_SLIDE)
     }
 }

@@ -4,17 +4,27 @@ mod active;
 mod build;
 mod by_contraction;
 mod by_patches;
+mod drift;
+mod ensemble;
 mod extract;
 mod foliage;
 mod geomorph;
+mod grade;
+mod judge;
 mod layered;
+mod layering;
 mod level;
+mod looks;
 mod measure;
+mod nodes;
 mod progressive;
 mod settings;
 mod shaped;
 mod sides;
+mod swelling;
 mod targets;
+mod touch_up;
+mod visibility;
 
 pub use build::{BuildError, MAX_TRIANGLES};
 pub use geomorph::{Ancestors, Geomorph};
@@ -22,4 +32,9 @@ pub use layered::LodSettings;
 pub use level::{Chain, Level};
 pub use progressive::{Progressive, VertexSplit};
 pub use settings::{ChainSettings, Levels, Method, SettingsError};
-pub(crate) use targets::Targets;
+pub(crate) use {
+    ensemble::{Member, Placed, judge_together, largest_size},
+    layering::{LAYER_REACH, Layering},
+    looks::Looks,
+    targets::Targets,
+};

@@ -84,8 +84,10 @@ impl Progressive {
         if !record.cards.is_empty() {
             record.to_mut().cards.clear();
         }
-        let (_, mut levels) = extract::levels_at(&self.source, &record, times);
-        ReferenceSurface::new(&self.source, Bounds::of(&self.source)).measure_levels(&mut levels);
+        let (ancestors, mut levels) = extract::levels_at(&self.source, &record, times, None);
+        let reference = ReferenceSurface::new(&self.source, Bounds::of(&self.source));
+        let measurements = reference.measure(&ancestors, &levels, None);
+        reference.set_errors(&mut levels, measurements);
         levels
             .iter()
             .map(|level| [level.error, level.visible_error])
@@ -136,7 +138,7 @@ impl Progressive {
             .into_iter()
             .filter_map(|count| self.time_of(count))
             .collect();
-        let (of_source, levels) = extract::levels_at(&self.source, &self.record, &times);
+        let (of_source, levels) = extract::levels_at(&self.source, &self.record, &times, None);
         let (fine, ancestors, coarse) = match &levels[..] {
             [] => return self.source.iter().map(Geomorph::still).collect(),
             [coarse] => (&self.source, &of_source, coarse),

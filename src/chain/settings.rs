@@ -101,7 +101,7 @@ pub enum Levels {
 
 impl Default for Levels {
     fn default() -> Self {
-        Self::Halving { down_to: 64 }
+        Self::Halving { down_to: 4 }
     }
 }
 
@@ -124,6 +124,9 @@ pub struct ChainSettings {
     /// Keeps foliage as dense as it is: as leaf cards go, those that stay grow. On by default. A
     /// card is one of at least 16 small, flat, separate parts.
     pub keep_coverage: bool,
+    /// Judges levels by pictures, and spends triangles where they can be seen. On by default. Turn
+    /// it off if the game draws the mesh with other materials than those it is built with.
+    pub use_materials: bool,
     /// How much each attribute counts.
     pub weights: AttributeWeights,
     /// Options of [`Method::Quadric`].
@@ -145,6 +148,7 @@ impl Default for ChainSettings {
             lock_border: false,
             preserve_topology: false,
             keep_coverage: true,
+            use_materials: true,
             weights: AttributeWeights::default(),
             quadric: QuadricOptions::default(),
             memoryless: MemorylessOptions::default(),

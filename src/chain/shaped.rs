@@ -7,6 +7,7 @@ use super::{
     active::{ActiveMesh, Fate},
     foliage::Growth,
     sides::draw_upper_sides_last,
+    touch_up::Moves,
 };
 use crate::{
     contract::{NONE, VertexFront},
@@ -20,6 +21,7 @@ use crate::{
 pub(super) struct Shaper<'a> {
     pub front: VertexFront<'a>,
     pub growth: Option<Growth<'a>>,
+    pub moves: Option<Moves>,
 }
 
 /// An active mesh with its positions and attributes.
@@ -36,13 +38,19 @@ pub(super) struct Shaped {
 }
 
 impl Shaper<'_> {
+    /// Where a vertex node is.
+    pub fn position(&self, node: u32) -> Vec3 {
+        let moved = self.moves.as_ref().and_then(|moves| moves.get(node));
+        moved.unwrap_or_else(|| {
+            let position = self.front.record.position(node);
+            (self.growth.as_ref()).map_or(position, |growth| growth.apply(node, position))
+        })
+    }
+
     /// The vertices of these wedges and vertex nodes, with the attributes of `like`.
     fn vertices(&self, like: &TriMesh, wedges: &[u32], nodes: &[u32]) -> TriMesh {
         let record = self.front.record;
-        let positions = nodes.iter().map(|&node| match &self.growth {
-            Some(growth) => growth.apply(node, record.position(node)),
-            None => record.position(node),
-        });
+        let positions = nodes.iter().map(|&node| self.position(node));
         let mut mesh = TriMesh::new(positions.collect(), Vec::new());
         if let Some(all) = &record.wedges {
             mesh.attributes = all.attributes(&like.attributes, wedges, nodes);

@@ -46,6 +46,11 @@ impl Staged {
     }
 }
 
+/// Writes a file whole or not at all, as [`Model::save`](super::Model::save) does.
+pub fn write_file(path: &Path, bytes: &[u8]) -> Result<(), FileError> {
+    Staged::write(path, |out| out.write_all(bytes))?.commit()
+}
+
 fn unwritable(path: &Path, error: io::Error) -> FileError {
     FileError::new(path, format_args!("cannot write: {error}"))
 }

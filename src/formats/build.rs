@@ -1,6 +1,9 @@
 //! Chains for all meshes of a model.
 
-use std::sync::{Mutex, PoisonError};
+use std::{
+    sync::{Mutex, PoisonError},
+    time::Instant,
+};
 
 use rayon::prelude::*;
 
@@ -53,6 +56,13 @@ impl Model {
             })
             .collect();
         let tally = Tally::new(&sizes, progress);
+        let uses_materials = |mesh| settings_of(mesh).is_some_and(|own| own.use_materials);
+        let start = Instant::now();
+        let looks = (0..sizes.len())
+            .any(uses_materials)
+            .then(|| self.looks())
+            .unwrap_or_default();
+        let preparing = start.elapsed();
         let meshes = self.meshes.par_iter_mut().with_max_len(1).enumerate();
         let results: Vec<_> = meshes
             .map(|(index, mesh)| {
@@ -60,7 +70,12 @@ impl Model {
                 mesh.geometry = match settings_of(index).filter(|_| !source.is_empty()) {
                     Some(settings) => {
                         let progress = |share| tally.report(index, share);
-                        let chain = Chain::build_with_progress(source, settings, &progress);
+                        let chain = Chain::build_with_looks(
+                            source,
+                            looks.meshes.get(index),
+                            settings,
+                            &progress,
+                        );
                         Geometry::Chain(chain.map_err(|error| format!("mesh {index}: {error}"))?)
                     }
                     None => Geometry::Source(source),
@@ -68,9 +83,21 @@ impl Model {
                 Ok(())
             })
             .collect();
-        progress(1.0);
         let first_failure: Result<(), String> = results.into_iter().collect();
-        first_failure.map_err(|cause| FileError::new(&self.name, cause))
+        first_failure.map_err(|cause| FileError::new(&self.name, cause))?;
+
+        let start = Instant::now();
+        rayon::scope(|_| self.judge_as_a_whole(&looks, uses_materials));
+        let (judging, total) = (start.elapsed(), sizes.iter().sum::<usize>().max(1) as f64);
+        // The time for the model as a whole is shared out by triangles.
+        for (mesh, &size) in self.meshes.iter_mut().zip(&sizes) {
+            if let Geometry::Chain(chain) = &mut mesh.geometry {
+                chain.measure_seconds += (preparing + judging).as_secs_f64() * size as f64 / total;
+                chain.picture_seconds += judging.as_secs_f64() * size as f64 / total;
+            }
+        }
+        progress(1.0);
+        Ok(())
     }
 }
 

@@ -58,7 +58,7 @@ impl ModelFile {
         };
         let content = content.map_err(|fault| fault.in_file(name))?;
         let mut wanted = match &content {
-            Content::Gltf(container) => container.sidecars(embed_images),
+            Content::Gltf(container) => container.sidecars(),
             Content::Plain(plain) => plain.sidecars(),
         };
         wanted.reverse();
@@ -101,9 +101,13 @@ impl ModelFile {
                 plain.into_document(&name, sidecars, embed, &mut warnings)
             }
         };
-        decoded
+        let mut model = decoded
             .and_then(|(document, meshes)| Model::new(&self.name, document, meshes, warnings))
-            .map_err(|fault| fault.in_file(&self.name))
+            .map_err(|fault| fault.in_file(&self.name))?;
+        // Embedded images are in the document by now, so only the reasons for missing ones stay.
+        self.sidecars.0.retain(|_, bytes| !embed || bytes.is_err());
+        model.sidecars = self.sidecars;
+        Ok(model)
     }
 
     /// The model as one GLB with no chains. The triangles of a glTF are copied unchecked, so this

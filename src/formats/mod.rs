@@ -17,6 +17,8 @@ mod error;
 mod file;
 mod format;
 mod gltf;
+mod looks;
+mod materials;
 mod model;
 mod plain;
 mod save;
@@ -26,6 +28,7 @@ mod sidecar;
 pub mod stream;
 mod text;
 
+pub use atomic::write_file;
 pub use error::{FileError, plain_text};
 pub use file::ModelFile;
 pub use format::Format;

@@ -28,6 +28,8 @@ pub struct Model {
     pub(super) instances: Vec<Instance>,
     /// The files that the model came from, which no sidecar of an output may replace.
     pub(super) inputs: Vec<PathBuf>,
+    /// The images that the document only links to.
+    pub(super) sidecars: Sidecars,
     pub(super) warnings: Vec<String>,
 }
 
@@ -123,6 +125,7 @@ impl Model {
             document,
             meshes,
             inputs: Vec::new(),
+            sidecars: Sidecars::default(),
             warnings,
         })
     }
@@ -152,7 +155,7 @@ impl Model {
         self.document.image(index)
     }
 
-    /// What was missing or ignored while reading, a sentence each. They quote the file, so pass
+    /// What was missing or ignored while reading or building, a sentence each. They quote the file, so pass
     /// them through [`plain_text`](super::plain_text) on the way to a terminal.
     pub fn warnings(&self) -> &[String] {
         &self.warnings

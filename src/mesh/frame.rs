@@ -1,6 +1,6 @@
 //! A coordinate frame that suits a mesh.
 
-use glam::{Vec3, Vec3A};
+use glam::{Affine3A, Vec3, Vec3A};
 
 use super::Bounds;
 
@@ -16,6 +16,12 @@ impl Frame {
     /// About the diagonal of a mesh in its frame. Sixth powers of lengths from the whole mesh down
     /// to its rounding error then fit an `f32`.
     pub const SIZE: f32 = 1024.0;
+
+    /// For what is in a frame already.
+    pub const IDENTITY: Self = Self {
+        center: Vec3A::ZERO,
+        scale: 1.0,
+    };
 
     pub fn of(bounds: Bounds) -> Self {
         let diagonal = f64::from(bounds.diagonal());
@@ -37,6 +43,12 @@ impl Frame {
         (point / self.scale + self.center)
             .clamp(-limit, limit)
             .into()
+    }
+
+    /// [`enter`](Self::enter) as a transform.
+    pub fn transform(&self) -> Affine3A {
+        Affine3A::from_scale(Vec3::splat(self.scale))
+            * Affine3A::from_translation((-self.center).into())
     }
 
     pub fn enter_length(&self, length: f32) -> f32 {

@@ -12,6 +12,8 @@ mod frame;
 mod lanes;
 mod length;
 mod morton;
+mod numbering;
+mod pose;
 mod sets;
 mod shading;
 mod tri_mesh;
@@ -28,6 +30,8 @@ pub(crate) use {
     frame::Frame,
     lanes::Vec3x4,
     morton::{Coded, Curve, sort_by_code},
+    numbering::Numbering,
+    pose::{Deformer, Poses},
     sets::Sets,
     shading::{normals_mut, restore_flat_shading, square_tangents},
     weld::{Weld, weld_positions},

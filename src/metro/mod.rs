@@ -14,6 +14,7 @@ mod closest;
 mod compare;
 mod coverage;
 mod largest;
+mod ray;
 mod sampler;
 mod samples;
 mod screen;
@@ -22,6 +23,7 @@ mod tracker;
 mod tree;
 
 pub use compare::{DEFAULT_SAMPLES, Distance, compare};
+pub(crate) use ray::{Caster, Hit};
 pub use surface::{Nearest, Surface};
 pub(crate) use tracker::Tracker;
 pub(crate) use {largest::largest_distance, sampler::Largest};

@@ -41,6 +41,7 @@ pub(super) struct Lead {
 
 pub(super) struct Sampler<'a> {
     from: &'a Surface,
+    to: &'a Surface,
     screen: Screen<'a>,
     probe: Probe<'a>,
     /// In the frame.
@@ -66,6 +67,7 @@ impl<'a> Sampler<'a> {
     ) -> Option<Self> {
         Some(Self {
             from,
+            to,
             probe: Probe::new(to)?,
             screen: Screen::new(to),
             largest,
@@ -86,7 +88,7 @@ impl<'a> Sampler<'a> {
         }
         let mut bar = self.floor;
         if self.largest.visible < bar && point.distance_squared(self.unseen.0) >= self.unseen.1 {
-            bar = self.largest.visible.max(NOISE);
+            bar = bar.min(self.largest.visible.max(NOISE) / self.from.showing_at(place));
         }
         if !self.screen.passes(Vec3x4::splat(point), (bar * bar).into())
             && let Some(distance) = self.measure(place, point, bar)
@@ -123,7 +125,11 @@ impl<'a> Sampler<'a> {
             let distance = squared.sqrt();
             self.largest.distance = self.largest.distance.max(distance);
             if distance > self.largest.visible {
-                self.raise_visible(place, point, distance);
+                let nearest = self.probe.nearest_place(point);
+                let shown = distance * self.from.showing_at(place) * self.to.showing_at(nearest);
+                if shown > self.largest.visible {
+                    self.raise_visible(place, point, shown);
+                }
             }
             distance
         })

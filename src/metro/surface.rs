@@ -24,6 +24,8 @@ pub struct Surface {
     /// The number of each primitive's first triangle.
     firsts: Vec<u32>,
     pub(super) tree: Tree,
+    /// By number, the share of a distance at each triangle that shows. Empty if all of it does.
+    pub(crate) showing: Vec<f32>,
     pub(super) node_areas: OnceLock<Vec<f32>>,
     pub(super) sizes: OnceLock<super::samples::Sizes>,
 }
@@ -93,6 +95,7 @@ impl Surface {
             numbers,
             firsts,
             tree,
+            showing: Vec::new(),
             node_areas,
             sizes,
         }
@@ -128,6 +131,15 @@ impl Surface {
                 .frame
                 .leave_length(on.as_dvec3().distance(from.as_dvec3()) as f32),
         })
+    }
+
+    /// The share of a distance that shows at the triangle at a place in the tree's order.
+    #[inline]
+    pub(super) fn showing_at(&self, place: usize) -> f32 {
+        match self.showing.is_empty() {
+            true => 1.0,
+            false => self.showing[self.numbers[place] as usize],
+        }
     }
 
     /// The corners of the triangle at a place in the tree's order.
@@ -194,6 +206,13 @@ impl<'a> Probe<'a> {
         } else {
             self.search(point, best, enough)
         }
+    }
+
+    /// The place of the triangle that the last query, which was for `point`, has found.
+    pub fn nearest_place(&self, point: Vec3A) -> usize {
+        let lanes = closest::squared_distances(Vec3x4::splat(point), self.hint_leaf);
+        let place = self.hint + bytemuck::cast::<_, glam::Vec4>(lanes).min_position();
+        place.min(self.surface.triangles.len() - 1)
     }
 
     fn search(&mut self, point: Vec3x4, mut best: f32, enough: f32) -> f32 {

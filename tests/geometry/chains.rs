@@ -17,9 +17,12 @@ fn counts(chain: &Chain) -> Vec<usize> {
 }
 
 #[test]
-fn the_default_chain_halves_down_to_about_64() {
+fn the_default_chain_halves_down_to_a_handful() {
     let chain = chain(&[rock(16)], &ChainSettings::default());
-    assert_eq!(counts(&chain), [3072, 1536, 768, 384, 192, 96, 48]);
+    assert_eq!(
+        counts(&chain),
+        [3072, 1536, 768, 384, 192, 96, 48, 24, 12, 6, 2]
+    );
     assert_eq!(chain.stop, Stop::SmallestLevel);
     assert_eq!(chain.levels[0].primitives, [rock(16)]);
     assert!(chain.levels.is_sorted_by_key(|level| level.visible_error));

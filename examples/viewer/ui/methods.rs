@@ -31,9 +31,11 @@ pub fn show(ui: &mut Ui, settings: &mut ChainSettings, overlays: &Overlays) {
         (ui.checkbox(&mut settings.preserve_topology, "Preserve topology"))
             .on_hover_text("Keeps holes, handles and separate parts");
     });
+    (ui.checkbox(&mut settings.use_materials, "Use materials"))
+        .on_hover_text("Judges levels by pictures, and spends triangles where they can be seen");
     if !has_patches {
         (ui.checkbox(&mut settings.keep_coverage, "Keep coverage"))
-            .on_hover_text("Keeps foliage as dense as it is: the leaf cards that stay grow");
+            .on_hover_text("Leaves and other small parts grow as their neighbours go");
         ui.collapsing("Attribute weights", |ui| weights(ui, &mut settings.weights));
     }
 

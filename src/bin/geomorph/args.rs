@@ -58,6 +58,8 @@ pub enum Command {
     Stream(Stream),
     /// Measure the distance between the surfaces of two models
     Compare(Compare),
+    /// Draw each level beside the source, at the size where a game switches to it
+    Preview(Preview),
     /// List the meshes of a model and their levels
     Info(Info),
 }
@@ -66,7 +68,9 @@ impl Command {
     /// Fills in what flags imply, or tells which do not go together.
     fn settle(&mut self) -> Result<(), &'static str> {
         match self {
-            Self::Build(Build { tuning, .. }) => tuning.settle(),
+            Self::Build(Build { tuning, .. }) | Self::Preview(Preview { tuning, .. }) => {
+                tuning.settle()
+            }
             Self::Simplify(Simplify { target, tuning, .. }) => {
                 // Removing features needs no target: all else then stays as it is.
                 if target.triangles.is_none() && target.ratio.is_none() {
@@ -152,6 +156,14 @@ pub struct Tuning {
 }
 
 impl Tuning {
+    /// Whether any of its flags is given.
+    pub fn is_given(&self) -> bool {
+        self.config.is_some()
+            || self.method.is_some()
+            || self.pair_threshold.is_some()
+            || self.lock_border
+    }
+
     fn settle(&mut self) -> Result<(), &'static str> {
         match self
             .remove_features
@@ -209,6 +221,21 @@ pub struct Compare {
 }
 
 #[derive(Args)]
+pub struct Preview {
+    /// The model; one with no levels gets them as in `build`
+    #[arg(value_name = "IN")]
+    pub input: PathBuf,
+    /// The sheet to write
+    #[arg(short, long, value_name = "OUT.png", value_parser = png_output())]
+    pub output: PathBuf,
+    /// Show this mesh alone [default: the scene, at the levels of its largest mesh]
+    #[arg(long, value_name = "NAME|N")]
+    pub mesh: Option<String>,
+    #[command(flatten)]
+    pub tuning: Tuning,
+}
+
+#[derive(Args)]
 pub struct Info {
     /// The model
     #[arg(value_name = "IN")]
@@ -229,6 +256,13 @@ fn stream_output() -> impl TypedValueParser<Value = PathBuf> {
     PathBufValueParser::new().try_map(|path| match is_stream(&path) {
         true => Ok(path),
         false => Err("the name must end in .gpm"),
+    })
+}
+
+fn png_output() -> impl TypedValueParser<Value = PathBuf> {
+    PathBufValueParser::new().try_map(|path| match path.extension() {
+        Some(extension) if extension.eq_ignore_ascii_case("png") => Ok(path),
+        _ => Err("the name must end in .png"),
     })
 }
 

@@ -7,8 +7,10 @@ mod compare;
 mod console;
 mod extract;
 mod info;
+mod preview;
 mod report;
 mod settings;
+mod sheet;
 mod simplify;
 mod stream;
 mod world;
@@ -38,6 +40,7 @@ fn run(command: &Command) -> Result<Outcome, FileError> {
         Command::Extract(args) => extract::run(args),
         Command::Stream(args) => stream::run(args),
         Command::Compare(args) => compare::run(args),
+        Command::Preview(args) => preview::run(args),
         Command::Info(args) => info::run(args),
     }
 }

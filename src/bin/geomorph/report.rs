@@ -24,6 +24,7 @@ pub struct Report {
     bytes: Option<[u64; 2]>,
     pub simplify_seconds: f64,
     pub measure_seconds: f64,
+    picture_seconds: f64,
     pub warnings: Vec<String>,
 }
 
@@ -54,6 +55,7 @@ impl Report {
             bytes: None,
             simplify_seconds: 0.0,
             measure_seconds: 0.0,
+            picture_seconds: 0.0,
             warnings: warnings_of(model, path),
         }
     }
@@ -86,6 +88,9 @@ impl Report {
         let simplifying: f64 = chains().map(|chain| chain.simplify_seconds).sum();
         let share = measuring / (measuring + simplifying).max(f64::MIN_POSITIVE);
         self.measure_seconds = elapsed.as_secs_f64() * share.abs();
+        let pictures: f64 = chains().map(|chain| chain.picture_seconds).sum();
+        self.picture_seconds =
+            self.measure_seconds * pictures.abs() / measuring.max(f64::MIN_POSITIVE);
         self.simplify_seconds = elapsed.as_secs_f64() - self.measure_seconds;
     }
 
@@ -99,6 +104,7 @@ impl Report {
         let mut json = json!({
             "simplify_seconds": self.simplify_seconds,
             "measure_seconds": self.measure_seconds,
+            "picture_seconds": self.picture_seconds,
             "diagonal": json_number(self.diagonal),
             "meshes": self.meshes.iter().map(MeshReport::to_json).collect::<Value>(),
         });

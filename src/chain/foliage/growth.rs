@@ -131,6 +131,11 @@ impl<'a> Growth<'a> {
             .advance(point, (point - card.center) * (scale - 1.0))
     }
 
+    /// Whether a vertex node is on one of its cards.
+    pub fn covers(&self, node: u32) -> bool {
+        (self.card_of[node as usize] as usize) < self.cards.len()
+    }
+
     /// Where a vertex node at `position` goes.
     pub fn apply(&self, node: u32, position: Vec3) -> Vec3 {
         let (part, frame) = (self.card_of[node as usize], &self.foliage.frame);

@@ -3,7 +3,7 @@
 use glam::{IVec3, Vec3A};
 
 /// The planes that touch the points from 26 directions, as `normal . x <= offset`.
-pub(super) struct Hull(Vec<(Vec3A, f32)>);
+pub(in crate::chain) struct Hull(Vec<(Vec3A, f32)>);
 
 impl Hull {
     pub fn of(points: impl Iterator<Item = Vec3A>) -> Self {

@@ -11,8 +11,8 @@ mod silhouette;
 
 use glam::{Vec3, Vec3A};
 
-pub(super) use self::growth::Growth;
-use self::{growth::Card, hull::Hull, silhouette::Silhouette};
+use self::{growth::Card, silhouette::Silhouette};
+pub(super) use self::{growth::Growth, hull::Hull};
 use super::active::ActiveMesh;
 use crate::{
     contract::{NONE, Record, VertexFront},

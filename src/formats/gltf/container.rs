@@ -42,9 +42,9 @@ impl Container {
     }
 
     /// The paths of the external buffers, and of the images if they are to be embedded.
-    pub fn sidecars(&self, images: bool) -> Vec<String> {
+    pub fn sidecars(&self) -> Vec<String> {
         let buffers = json::list(&self.json["buffers"]).iter();
-        let images = json::list(&self.json["images"]).iter().filter(|_| images);
+        let images = json::list(&self.json["images"]).iter();
         let objects = buffers.filter(|b| !is_fallback(b)).chain(images);
         let path = |object: &Value| match Uri::parse(object["uri"].as_str()?) {
             Ok(Uri::File(path)) => Some(path),

@@ -1,4 +1,4 @@
-//! Images, which are moved about but never decoded.
+//! Where the bytes of images lie.
 
 use std::collections::BTreeMap;
 
@@ -32,6 +32,16 @@ impl Document {
     pub fn image(&self, index: usize) -> Option<&[u8]> {
         let view = whole(&self.json["images"][index]["bufferView"])?;
         self.reader().view(view).ok()
+    }
+
+    /// The bytes of an image, also if it lies in one of the `sidecars`.
+    pub fn image_or_linked<'a>(&'a self, index: usize, sidecars: &'a Sidecars) -> Result<&'a [u8]> {
+        let uri = json::item(&self.json, "images", index)?["uri"].as_str();
+        match (self.image(index), uri.map(Uri::parse).transpose()?) {
+            (Some(bytes), _) => Ok(bytes),
+            (None, Some(Uri::File(path))) => sidecars.get(&path),
+            _ => Err(fault!("it has no data")),
+        }
     }
 
     /// Moves images from `data:` URIs into views, and from files too if `sidecars` has them.

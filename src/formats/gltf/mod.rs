@@ -12,6 +12,7 @@ mod encode;
 pub(super) mod images;
 pub(super) mod json;
 mod load;
+pub(super) mod materials;
 #[cfg(feature = "decompress")]
 mod meshopt;
 mod nodes;

@@ -1,0 +1,225 @@
+//! `geomorph preview`.
+
+use std::io::Cursor;
+
+use bevy_geomorph::{
+    appearance::{Camera, Material, Object, Picture},
+    formats::{FileError, Model, ModelMesh, write_file},
+    glam::{Affine3A, UVec2, Vec3},
+    mesh::{Bounds, TriMesh, triangle_count},
+};
+use image::{ImageFormat, RgbImage, imageops};
+use serde_json::{Value, json};
+
+use crate::{
+    args::Preview,
+    console::{Outcome, Progress, counted, grouped, json_number, warnings_of},
+    settings::Settings,
+    sheet::{CELL, Panel, lay_out},
+    world::World,
+};
+
+/// The direction to the camera.
+const SIDE: Vec3 = Vec3::new(0.55, 0.4, 1.0);
+/// A level with no visible error at all is drawn as if the model were this many pixels across.
+const LARGEST: f32 = 16_384.0;
+
+/// The instances that the sheet shows.
+struct Subject<'a> {
+    meshes: &'a [ModelMesh],
+    materials: &'a [Vec<Material>],
+    /// The mesh of each, its transform, and how much that scales it.
+    instances: Vec<(usize, Affine3A, f32)>,
+    bounds: Bounds,
+}
+
+pub fn run(args: &Preview) -> Result<Outcome, FileError> {
+    let progress = Progress::start("reading");
+    let settings = Settings::read(&args.tuning)?;
+    let mut model = Model::open(&args.input)?;
+    let world = World::of(&model)?;
+    let chosen = args.mesh.as_deref().map(|name| find_mesh(&model, name));
+    let chosen = chosen
+        .transpose()
+        .map_err(|cause| FileError::new(&args.input, cause))?;
+    if args.tuning.is_given() || model.meshes().iter().all(|mesh| mesh.chain().is_none()) {
+        model.build_each(
+            &settings.for_meshes(&model, &world),
+            &progress.bar("building"),
+        )?;
+    }
+
+    progress.stage("drawing");
+    let materials = model.materials();
+    let subject = Subject::new(&model, &materials, chosen)?;
+    let pixels = subject.switches();
+    if pixels.is_empty() {
+        return Err(FileError::new(
+            &args.input,
+            "its scene has no triangles to draw",
+        ));
+    }
+    let (pairs, levels): (Vec<_>, Vec<_>) = pixels.into_iter().map(|own| subject.pair(own)).unzip();
+    let mut png = Cursor::new(Vec::new());
+    let encoded = lay_out(&pairs).write_to(&mut png, ImageFormat::Png);
+    encoded.map_err(|cause| FileError::new(&args.output, cause))?;
+    write_file(&args.output, png.get_ref())?;
+
+    let count = counted(pairs.len(), "level", "levels");
+    Ok(Outcome {
+        text: vec![format!(
+            "wrote {}: {count} beside the source",
+            args.output.display()
+        )],
+        json: json!({"levels": levels}),
+        warnings: [warnings_of(&model, &args.input), settings.warnings(&model)].concat(),
+    })
+}
+
+fn find_mesh(model: &Model, name: &str) -> Result<usize, String> {
+    let meshes = model.meshes();
+    let numbered = || name.parse().ok().filter(|&index| index < meshes.len());
+    let found = meshes
+        .iter()
+        .position(|mesh| mesh.name() == name)
+        .or_else(numbered);
+    found.ok_or_else(|| {
+        format!("no mesh has the name or the number \"{name}\": `geomorph info` lists them")
+    })
+}
+
+impl<'a> Subject<'a> {
+    /// The default scene, or one mesh as its first instance has it.
+    fn new(
+        model: &'a Model,
+        materials: &'a [Vec<Material>],
+        chosen: Option<usize>,
+    ) -> Result<Self, FileError> {
+        let all = model
+            .instances()
+            .iter()
+            .map(|own| (own.mesh, own.transform, own.scale()));
+        let (instances, bounds) = match chosen {
+            None => (all.collect(), model.scene_bounds()?),
+            Some(mesh) => {
+                let own =
+                    { all }
+                        .find(|own| own.0 == mesh)
+                        .unwrap_or((mesh, Affine3A::IDENTITY, 1.0));
+                let points = model.meshes()[mesh]
+                    .primitives()
+                    .iter()
+                    .flat_map(|own| &own.positions);
+                (
+                    vec![own],
+                    Bounds::of_points(points.map(|&at| own.1.transform_point3(at))),
+                )
+            }
+        };
+        Ok(Self {
+            meshes: model.meshes(),
+            materials,
+            instances,
+            bounds,
+        })
+    }
+
+    /// Each level of the mesh with the most triangles, with the width of a pixel in the scene at
+    /// which it takes over. A mesh with no levels gives its source.
+    fn switches(&self) -> Vec<(usize, f32)> {
+        let size = |own: &&(usize, _, _)| triangle_count(self.meshes[own.0].primitives());
+        let diagonal = self.bounds.diagonal();
+        let main = self
+            .instances
+            .iter()
+            .filter(|own| size(own) > 0)
+            .max_by_key(size);
+        let Some(&(mesh, _, scale)) = main.filter(|_| diagonal.is_normal()) else {
+            return Vec::new();
+        };
+        match self.meshes[mesh]
+            .chain()
+            .filter(|chain| chain.levels.len() > 1)
+        {
+            None => vec![(0, diagonal / CELL as f32)],
+            Some(chain) => {
+                let pixels = chain.levels.iter().map(|level| level.visible_error * scale);
+                let pixels = pixels.map(|pixel| pixel.clamp(diagonal / LARGEST, f32::MAX));
+                pixels.enumerate().skip(1).collect()
+            }
+        }
+    }
+
+    /// The source and the levels in pixels of some width, and what the JSON says of them.
+    fn pair(&self, (level, pixel): (usize, f32)) -> ([Panel; 2], Value) {
+        let main = self
+            .instances
+            .iter()
+            .max_by_key(|own| triangle_count(self.meshes[own.0].primitives()));
+        let source = self.objects(|mesh, _| self.meshes[mesh].primitives());
+        let levels = self.objects(|mesh, scale| {
+            let Some(chain) = self.meshes[mesh].chain() else {
+                return self.meshes[mesh].primitives();
+            };
+            let due = chain
+                .levels
+                .iter()
+                .rposition(|own| own.visible_error * scale <= pixel);
+            let is_main = main.is_some_and(|main| (main.0, main.2) == (mesh, scale));
+            &chain.levels[if is_main { level } else { due.unwrap_or(0) }].primitives
+        });
+        let size = self.bounds.diagonal() / pixel;
+        let zoom = ((CELL as f32 / size) as u32).clamp(1, CELL / 4);
+        let shown = match (zoom, size > CELL as f32) {
+            (_, true) => ", its middle".to_owned(),
+            (1, _) => String::new(),
+            _ => format!(", enlarged {zoom}x"),
+        };
+        let count = |objects: &[Object]| {
+            objects
+                .iter()
+                .map(|o| o.mesh.triangles.len())
+                .sum::<usize>()
+        };
+        let panel = |objects: &[Object], title: String| Panel {
+            picture: self.picture(objects, pixel, zoom),
+            caption: [title, counted(count(objects), "triangle", "triangles")],
+        };
+        let title = format!("Source at {} px{shown}", grouped(size.ceil() as usize));
+        (
+            [
+                panel(&source, title),
+                panel(&levels, format!("Level {level}")),
+            ],
+            json!({"level": level, "triangles": count(&levels), "pixels": json_number(size)}),
+        )
+    }
+
+    /// `primitives` is given the mesh and the scale of each instance.
+    fn objects(&self, primitives: impl Fn(usize, f32) -> &'a [TriMesh]) -> Vec<Object<'a>> {
+        let of_instance = |&(mesh, transform, scale): &(usize, Affine3A, f32)| {
+            let each = primitives(mesh, scale).iter().zip(&self.materials[mesh]);
+            each.map(move |(mesh, material)| Object::new(mesh, material, transform))
+        };
+        self.instances.iter().flat_map(of_instance).collect()
+    }
+
+    /// Drawn with sixteen samples a pixel, and each pixel then enlarged `zoom` times.
+    fn picture(&self, objects: &[Object], pixel: f32, zoom: u32) -> RgbImage {
+        let size = CELL.div_ceil(zoom);
+        let camera = Camera::new(
+            SIDE,
+            self.bounds.center(),
+            pixel / 4.0,
+            UVec2::splat(4 * size),
+        );
+        let bytes = Picture::draw(objects, &camera)
+            .halved()
+            .halved()
+            .to_srgb(Picture::SKY);
+        let small = RgbImage::from_raw(size, size, bytes).expect("three bytes a pixel");
+        let large = imageops::resize(&small, size * zoom, size * zoom, imageops::Nearest);
+        let margin = (size * zoom - CELL) / 2;
+        imageops::crop_imm(&large, margin, margin, CELL, CELL).to_image()
+    }
+}

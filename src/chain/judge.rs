@@ -1,0 +1,166 @@
+//! Finding by pictures how large a level may be shown.
+//!
+//! The source and the level are drawn from several sides, at about the size where a level of that
+//! many triangles is due, and averaged down to every smaller size. The visible error is the width of
+//! a pixel at the largest size up to which they look alike.
+
+use glam::{Affine3A, Vec3A};
+use rayon::prelude::*;
+
+use super::{
+    Level,
+    grade::{Grade, MARGIN, SIDES, flip_limit},
+    looks::Looks,
+};
+use crate::{
+    appearance::{Framing, Object, Picture, Reference, Scene},
+    mesh::Frame,
+};
+
+/// The fewest and the most samples across a picture. Larger sizes are judged from how the error
+/// grows, and by the distance.
+const ACROSS: [f32; 2] = [16.0, 320.0];
+/// The samples that the whole area gets: for each triangle of a level, and at least. A view covers
+/// a quarter of them at most, so that drawing takes about as long as simplifying.
+const SAMPLES: f32 = 14.0;
+const LEAST_SAMPLES: f32 = 20_000.0;
+/// Of the FLIP at two by two samples a pixel, the share that is left with more samples.
+const WITHOUT_NOISE: f32 = 0.92;
+/// The factor on the limits of a mesh at sizes where its model is judged as a whole afterwards.
+const LENIENCY: f32 = 1.6;
+/// The most that a small mesh's faults may be raised, for being few among its model's pixels.
+const MOST_SMALLNESS: f32 = 3.0;
+/// Sizes are tried in steps of this factor.
+const STEP: f32 = 1.03;
+
+/// The pictures of the source at one width of a sample.
+struct References {
+    sample: f32,
+    /// For each side: pixels of two samples across, then of four, and so on.
+    sides: Vec<Vec<Reference>>,
+}
+
+pub(super) struct Judge<'a> {
+    looks: &'a Looks,
+    source: Vec<Object<'a>>,
+    to_world: Affine3A,
+    framings: [Framing; SIDES.len()],
+    area: f32,
+    diameter: f32,
+    references: Option<References>,
+}
+
+impl<'a> Judge<'a> {
+    /// `source` has a triangle.
+    pub fn new(source: &'a [crate::mesh::TriMesh], looks: &'a Looks, frame: &Frame) -> Self {
+        let to_world = Affine3A::from_quat(looks.rotation) * frame.transform();
+        let scene = Scene::new(looks.objects(source, to_world));
+        let points = scene.points();
+        let radius = points
+            .iter()
+            .map(|p| Vec3A::length_squared(*p))
+            .fold(1.0, f32::max);
+        Self {
+            looks,
+            to_world,
+            framings: SIDES.map(|side| Framing::new(side.0, &points)),
+            area: scene.area(),
+            diameter: 2.0 * radius.sqrt(),
+            source: scene.objects,
+            references: None,
+        }
+    }
+
+    /// The visible error of a level, which is at least `least`. Where the pictures are too small to
+    /// show what changes, `distance` stands for it. All are in the frame.
+    pub fn visible_error(&mut self, level: &Level, least: f32, distance: f32) -> f32 {
+        // The mesh is not drawn once it is smaller than half a pixel.
+        if least >= 2.0 * self.diameter {
+            return least;
+        }
+        let grades = self.grades(level, least);
+        let looks_right = |pixel: f32| {
+            (pixel >= grades[0].pixel || pixel >= distance)
+                && self.passes(Grade::at(pixel, &grades), pixel)
+        };
+        let mut pixel = 2.0 * self.diameter;
+        let least = least.max(1e-7 * self.diameter);
+        while pixel > least && looks_right(pixel / STEP) {
+            pixel /= STEP;
+        }
+        pixel.max(least)
+    }
+
+    fn passes(&self, grade: Grade, pixel: f32) -> bool {
+        let size = self.model_size() * self.diameter / pixel;
+        // The leniency ends at twice the largest size at which the model is drawn.
+        let afar = |largest: f32| (1.7 * (2.0 * largest / size).log2()).clamp(0.0, 1.0);
+        let leniency = LENIENCY.powf(self.looks.judged_up_to.map_or(0.0, afar));
+        let smallness = self.model_size().sqrt().min(MOST_SMALLNESS);
+        let slack = leniency.min(self.model_size());
+        // What a level adds may poke through its neighbours, however small it is.
+        grade.flip <= leniency * flip_limit(size)
+            && grade.faults <= slack * smallness
+            && grade.gain <= slack * smallness.cbrt()
+    }
+
+    fn model_size(&self) -> f32 {
+        self.looks.model_size.unwrap_or(1.0)
+    }
+
+    /// From the narrowest pixels that the level is drawn in to those as wide as the mesh.
+    fn grades(&mut self, level: &Level, least: f32) -> Vec<Grade> {
+        let samples = (SAMPLES * level.triangle_count() as f32)
+            .max(LEAST_SAMPLES / self.model_size().powi(2));
+        let most = (ACROSS[1] / self.model_size().sqrt()).max(4.0 * ACROSS[0]);
+        let wanted = (self.area / samples).sqrt().max(0.5 * least);
+        let wanted = wanted.clamp(self.diameter / most, self.diameter / ACROSS[0]);
+        // Two neighbouring levels can share the pictures of the source.
+        let known = self
+            .references
+            .take()
+            .filter(|known| known.sample * 1.5 > wanted);
+        let references = known.unwrap_or_else(|| self.draw_source(wanted));
+        let objects = self.looks.objects(&level.primitives, self.to_world);
+        let sample = references.sample;
+        let of_side = |(framing, references): (&Framing, &Vec<Reference>)| {
+            let mut picture = Picture::draw(&objects, &framing.camera(sample, MARGIN));
+            let compare = |reference: &Reference| {
+                picture = picture.halved();
+                reference.compare(&picture)
+            };
+            references.iter().map(compare).collect::<Vec<_>>()
+        };
+        let sides: Vec<_> = self
+            .framings
+            .par_iter()
+            .zip(&references.sides)
+            .map(of_side)
+            .collect();
+        let grade = |size: usize| {
+            let pixel = references.sample * (2 << size) as f32;
+            Grade::new(pixel, &Vec::from_iter(sides.iter().map(|side| side[size])))
+        };
+        let mut grades: Vec<Grade> = (0..sides[0].len()).map(grade).collect();
+        grades[0].flip *= WITHOUT_NOISE;
+        // A fault that does not show in a larger picture is down to where the samples fall.
+        for size in 1..grades.len() {
+            grades[size].faults = grades[size].faults.min(grades[size - 1].faults);
+        }
+        self.references = Some(references);
+        grades
+    }
+
+    fn draw_source(&self, sample: f32) -> References {
+        let sizes = (self.diameter / sample).log2().round() as usize;
+        let of_side = |framing: &Framing| {
+            let first = Picture::draw(&self.source, &framing.camera(sample, MARGIN)).halved();
+            let halve = |finer: &Reference| Some(Reference::new(finer.picture().halved()));
+            std::iter::successors(Some(Reference::new(first)), halve)
+                .take(sizes)
+                .collect()
+        };
+        let sides = self.framings.par_iter().map(of_side).collect();
+        References { sample, sides }
+    }
+}
