@@ -9,6 +9,7 @@ use bevy::{
 use super::{
     LodState,
     instances::{Family, Instances},
+    specks::Speck,
 };
 use crate::pipeline::{LodChain, MeshLod};
 
@@ -187,6 +188,7 @@ fn take_over(entity: &mut EntityWorldMut, lod: &MeshLod, chain: &LodChain, shown
         wanted: 0,
         morph: 0.0,
         culled: false,
+        speck: entity.contains::<Speck>(),
         triangles: source.triangles[primitive],
         source_triangles: source.triangles[primitive],
         source: source.meshes[primitive].clone(),

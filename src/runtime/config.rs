@@ -24,6 +24,10 @@ pub struct LodConfig {
     /// Raises the threshold as far as it takes to keep the visible entities with levels under this
     /// many triangles. None by default.
     pub triangle_budget: Option<usize>,
+    /// A mesh that is fewer pixels across than this in every camera is not drawn, unless it has
+    /// children or a forced level. 0 draws all, and 0.5 is the default. It is multiplied by the
+    /// pixel threshold, up to four times. [`Visibility`] is left as the game has set it.
+    pub cull_pixels: f32,
     /// Keeps every entity at its level, wherever the cameras go. New entities still get theirs, and
     /// a changed [`LodControl`](super::LodControl) still applies.
     pub frozen: bool,
@@ -44,6 +48,7 @@ impl Default for LodConfig {
             pixel_threshold: 1.0,
             hysteresis: 0.1,
             triangle_budget: None,
+            cull_pixels: 0.5,
             frozen: false,
             morph_seconds: 0.3,
             morph_steps: 18,

@@ -79,6 +79,8 @@ pub(super) struct Instances {
     vacancies: BTreeSet<(Family, usize, u32)>,
     /// Slots whose members or control have changed since their bounds were last worked out.
     pub regrouped: Vec<u32>,
+    /// Slots that have become specks, or have ceased to be.
+    pub resized: Vec<(u32, bool)>,
     /// Slots whose entities may have to change.
     awake: Vec<u32>,
 }
@@ -120,6 +122,7 @@ impl Instances {
             });
         }
         self.slot_of.insert(entity, slot);
+        self.probes[slot as usize].speck = None;
         self.regrouped.push(slot);
         self.wake(slot);
         slot

@@ -26,6 +26,7 @@ mod instances;
 mod place;
 mod plugin;
 mod select;
+mod specks;
 mod state;
 mod stats;
 mod transition;

@@ -20,7 +20,7 @@ pub(super) struct Placement {
 }
 
 impl Placement {
-    fn new(center: Vec3, radius: f32, world_from_model: &Affine3A) -> Self {
+    pub fn new(center: Vec3, radius: f32, world_from_model: &Affine3A) -> Self {
         let scale = largest_stretch(world_from_model.matrix3);
         Self {
             center: world_from_model.transform_point3(center),

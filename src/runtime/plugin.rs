@@ -8,9 +8,10 @@ use bevy::{
 
 use super::{
     LodCamera, LodChanged, LodConfig, LodControl, LodState, LodStats, authored, bind, budget,
-    cache::InBetweens, control, cull, instances::Instances, place, select, stats, transition, view,
+    cache::InBetweens, control, cull, instances::Instances, place, select, specks, stats,
+    transition, view,
 };
-use crate::pipeline::{LodChain, MeshLod};
+use crate::pipeline::{LodChain, MeshLod, asset::SingleLevel};
 
 /// Selects and morphs the level of every entity with a [`MeshLod`].
 ///
@@ -37,6 +38,7 @@ impl Plugin for LodRuntimePlugin {
         app.init_asset::<LodChain>()
             .register_asset_reflect::<LodChain>()
             .register_type::<MeshLod>()
+            .register_type::<SingleLevel>()
             .register_type::<LodCamera>()
             .register_type::<LodChanged>()
             .register_type::<LodConfig>()
@@ -53,7 +55,11 @@ impl Plugin for LodRuntimePlugin {
             .init_resource::<view::Views>()
             .add_observer(bind::queue_removed)
             .add_observer(bind::queue_disabled)
-            .add_observer(bind::queue_enabled);
+            .add_observer(bind::queue_enabled)
+            .add_observer(specks::reveal)
+            .add_observer(specks::let_go::<Add, Children>)
+            .add_observer(specks::let_go::<Remove, LodState>)
+            .add_observer(specks::let_go::<Remove, SingleLevel>);
         add_systems(app);
     }
 
@@ -78,6 +84,8 @@ fn add_systems(app: &mut App) {
         cull::decide,
         budget::fit,
         select::select,
+        specks::mark_instances,
+        specks::mark_single_levels,
     );
     app.configure_sets(
         PostUpdate,
@@ -101,7 +109,8 @@ fn add_systems(app: &mut App) {
             binding.chain().in_set(LodSystems::Bind),
             selection.chain().in_set(LodSystems::Select),
             transition::advance.in_set(LodSystems::Morph),
-            cull::hide_culled
+            (cull::hide_culled, specks::hide)
+                .chain()
                 .after(VisibilitySystems::VisibilityPropagate)
                 .before(VisibilitySystems::CheckVisibility),
             stats::count.in_set(LodSystems::Count),

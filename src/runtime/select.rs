@@ -11,6 +11,7 @@ use super::{
     budget::Pressure,
     instances::{Instance, Instances},
     place::Placement,
+    specks::SpeckSize,
     view::{View, Views, leniency},
 };
 
@@ -38,6 +39,8 @@ pub(super) struct Probe {
     range: (f32, f32),
     pub audience: u32,
     pub rule: Rule,
+    /// Whether it is too small to be drawn. `None` until all its entities have been told.
+    pub speck: Option<bool>,
     /// Whether `range` has to be worked out again.
     stale: bool,
 }
@@ -50,6 +53,7 @@ impl Probe {
         range: (0.0, f32::INFINITY),
         audience: 0,
         rule: Rule::Fixed,
+        speck: Some(false),
         stale: false,
     };
 
@@ -112,7 +116,7 @@ pub(super) fn select(
         live.for_each(|probe| probe.stale |= probe.rule != Rule::Fixed && !config.frozen);
     }
 
-    let mut unsettled = Vec::new();
+    let (mut unsettled, mut resized, size) = (Vec::new(), Vec::new(), SpeckSize::new(&config));
     for (slot, probe) in (0..).zip(&mut instances.probes) {
         let views = views.audience(probe.audience);
         if (config.frozen && !probe.stale) || (views.is_empty() && probe.rule != Rule::Fixed) {
@@ -123,7 +127,15 @@ pub(super) fn select(
         if outside || probe.stale {
             unsettled.push((slot, tolerance.min(f32::MAX)));
         }
+        let was_drawn = probe.speck == Some(false);
+        let is_speck =
+            probe.rule != Rule::Fixed && size.holds(probe.center, probe.radius, views, was_drawn);
+        if probe.speck != Some(is_speck) {
+            probe.speck = Some(is_speck);
+            resized.push((slot, is_speck));
+        }
     }
+    instances.resized = resized;
 
     for (slot, tolerance) in unsettled {
         let Instances { probes, slots, .. } = &mut *instances;

@@ -13,6 +13,8 @@ pub struct LodState {
     pub(crate) wanted: usize,
     pub(super) morph: f32,
     pub(super) culled: bool,
+    /// Whether the entity has a `Speck`.
+    pub(super) speck: bool,
     pub(super) triangles: usize,
     pub(super) source_triangles: usize,
     pub(super) source: Handle<Mesh>,
@@ -47,9 +49,10 @@ impl LodState {
         self.level != self.target || self.morph > 0.0
     }
 
-    /// Whether the entity is hidden for being past its cull distance.
+    /// Whether the entity is hidden for being past its cull distance, or for being smaller than
+    /// [`LodConfig::cull_pixels`](super::LodConfig::cull_pixels).
     pub fn is_culled(&self) -> bool {
-        self.culled
+        self.culled || self.speck
     }
 
     /// The triangles of the mesh that the entity shows.

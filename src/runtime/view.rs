@@ -100,8 +100,8 @@ pub(super) fn leniency(bias: f32) -> f32 {
 pub(super) struct Views {
     layers: Vec<RenderLayers>,
     audiences: Vec<Vec<View>>,
-    /// Where each camera that counts is, and what it sees.
-    eyes: Vec<(Vec3, RenderLayers)>,
+    /// Each camera that counts, and what it sees.
+    eyes: Vec<(View, RenderLayers)>,
 }
 
 impl Views {
@@ -119,10 +119,18 @@ impl Views {
         self.audiences.get(audience as usize).map_or(&[], |a| a)
     }
 
+    /// The cameras that see `layers`.
+    pub fn seeing(&self, layers: &RenderLayers) -> impl Iterator<Item = View> {
+        let eyes = self.eyes.iter().filter(|(_, seen)| seen.intersects(layers));
+        eyes.map(|(view, _)| *view)
+    }
+
     /// The distance from `point` to the nearest camera that sees `layers`.
     pub fn nearest(&self, point: Vec3, layers: &RenderLayers) -> Option<f32> {
-        let eyes = self.eyes.iter().filter(|(_, seen)| seen.intersects(layers));
-        eyes.map(|(eye, _)| eye.distance(point)).reduce(f32::min)
+        let distances = self
+            .seeing(layers)
+            .map(|view| view.position.distance(point));
+        distances.reduce(f32::min)
     }
 }
 
@@ -145,7 +153,7 @@ pub(super) fn collect(views: ResMut<Views>, cameras: Query<CameraParts, With<Cam
             && let Some(view) = View::new(camera, projection, transform.translation(), bias)
         {
             let seen = seen.unwrap_or_default();
-            views.eyes.push((view.position, seen.clone()));
+            views.eyes.push((view, seen.clone()));
             for (layers, audience) in views.layers.iter().zip(&mut views.audiences) {
                 if layers.intersects(seen) {
                     audience.push(view);

@@ -63,11 +63,18 @@ fn a_second_start_uses_the_cache() {
 }
 
 #[test]
-fn saving_the_same_bytes_or_changing_a_texture_reprocesses_nothing() {
+fn saving_the_same_bytes_reprocesses_nothing() {
     let project = processed();
     project.write("rock.mtl", RED);
-    project.write("skin.png", ball::png(9));
     project.write("new.glb", Ball::new().glb());
+    assert_eq!(restart(&project), [false; 2]);
+}
+
+#[test]
+fn a_changed_texture_reprocesses_the_models_that_use_it() {
+    let project = processed();
+    project.write("skin.png", ball::png(9));
+    assert_eq!(restart(&project), [false, true]);
     assert_eq!(restart(&project), [false; 2]);
 }
 

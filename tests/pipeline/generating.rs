@@ -142,7 +142,7 @@ fn small_meshes_and_lines_pass_through_and_a_bad_mesh_warns_once() {
         mesh.with_inserted_attribute(Mesh::ATTRIBUTE_POSITION, vec![[x; 3]; 600])
     };
     let meshes = [
-        ("quiet box", Cuboid::default().into()),
+        ("quiet sign", Rectangle::default().into()),
         ("quiet lines", positions(PrimitiveTopology::LineList, 1.0)),
         (
             "noisy rubble",

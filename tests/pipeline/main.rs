@@ -8,6 +8,7 @@ mod generating;
 mod generating_lifecycle;
 mod loading;
 mod log;
+mod materials;
 mod other_formats;
 mod processing;
 mod settings;

@@ -11,3 +11,4 @@ mod lifecycle;
 mod morphs;
 mod reporting;
 mod selection;
+mod specks;

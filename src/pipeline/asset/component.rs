@@ -36,3 +36,8 @@ impl From<Handle<LodChain>> for MeshLod {
         Self::new(chain, 0)
     }
 }
+
+/// On a mesh that would have had a [`MeshLod`], but has too few triangles for a second level.
+#[derive(Component, Clone, Copy, Default, Reflect)]
+#[reflect(Component, Clone, Default)]
+pub(crate) struct SingleLevel;

@@ -11,6 +11,7 @@ mod write;
 pub(crate) use chain::{Extent, Geometry};
 pub use chain::{LodChain, LodLevel};
 pub use component::MeshLod;
+pub(crate) use component::SingleLevel;
 pub use layout::MeshLayout;
 pub use prepare::PreparedChain;
 pub use read::ReadMeshError;

@@ -4,6 +4,7 @@ use std::{error::Error, sync::Arc};
 
 use bevy::prelude::*;
 
+use super::materials::Outfit;
 use crate::{
     chain::{Chain, ChainSettings},
     pipeline::{MeshLayout, PreparedChain, ReadMeshError, asset::Geometry},
@@ -21,7 +22,7 @@ pub struct Built {
 pub enum Input {
     /// Copies of the source meshes.
     Meshes(Vec<Mesh>),
-    /// The source of a chain with other settings, for meshes that have left the main world.
+    /// The source of a chain with other settings or materials, for meshes that have left the main world.
     SourceOf(Built),
     /// The very chain, which only needs its meshes again.
     Shelved(Built),
@@ -33,8 +34,22 @@ pub struct Output {
     pub places: Vec<usize>,
 }
 
-/// `None` if the meshes are too small for a level, or are not triangles.
-pub fn build(input: Input, settings: &ChainSettings) -> Result<Option<Output>, Box<dyn Error>> {
+pub enum Outcome {
+    Levels(Box<Output>),
+    /// The meshes at these places are too small for a level. Any others are not triangles.
+    Plain(Vec<usize>),
+}
+
+/// Adds a warning for each texture that cannot be read.
+pub fn build(
+    (input, outfit): (Input, Outfit),
+    settings: &ChainSettings,
+    warnings: &mut Vec<String>,
+) -> Result<Outcome, Box<dyn Error>> {
+    let simplify = |source, places: &[usize]| {
+        let looks = outfit.into_looks(places, warnings);
+        Chain::build_with_looks(source, looks.as_ref(), settings, &|_| {})
+    };
     let (chain, layouts, places) = match input {
         Input::Meshes(meshes) => {
             let (mut primitives, mut layouts, mut places) = (Vec::new(), Vec::new(), Vec::new());
@@ -47,19 +62,20 @@ pub fn build(input: Input, settings: &ChainSettings) -> Result<Option<Output>, B
                 layouts.push(layout);
                 places.push(place);
             }
-            (Chain::build(primitives, settings)?, layouts, places)
+            (simplify(primitives, &places)?, layouts, places)
         }
         Input::SourceOf(Built { geometry, places }) => {
             let source = geometry.chain.levels[0].primitives.clone();
-            let chain = Chain::build(source, settings)?;
+            let chain = simplify(source, &places)?;
             (chain, geometry.layouts.clone(), places)
         }
         Input::Shelved(Built { geometry, places }) => {
             (geometry.chain.clone(), geometry.layouts.clone(), places)
         }
     };
-    Ok((chain.levels.len() > 1).then(|| {
-        let prepared = PreparedChain::new(chain, layouts);
-        Output { prepared, places }
-    }))
+    if chain.levels.len() < 2 {
+        return Ok(Outcome::Plain(places));
+    }
+    let prepared = PreparedChain::new(chain, layouts);
+    Ok(Outcome::Levels(Box::new(Output { prepared, places })))
 }

@@ -6,11 +6,14 @@ use bevy::{
     tasks::{Task, futures::check_ready},
 };
 
-use super::build::{Built, Input, Output, build};
+use super::{
+    build::{Built, Input, Outcome, Output, build},
+    materials::{Kind, Lookup, Outfit, Wardrobe, Worn},
+};
 use crate::{
     chain::ChainSettings,
     formats::plain_text,
-    pipeline::{LodChain, MeshLod, ReadMeshError, background},
+    pipeline::{LodChain, MeshLod, ReadMeshError, asset::SingleLevel, background},
 };
 
 pub struct Job {
@@ -20,6 +23,9 @@ pub struct Job {
     sources: Vec<Handle<Mesh>>,
     /// Each entity, with the place of its mesh in `sources`.
     users: EntityHashMap<usize>,
+    /// For each of `sources`: what its users have worn, and what of that the last build knew.
+    worn: Vec<Worn>,
+    built_for: Vec<Worn>,
     stage: Stage,
     /// The result, for as long as it matches the meshes.
     pub built: Option<Built>,
@@ -28,12 +34,13 @@ pub struct Job {
 enum Stage {
     /// For the meshes to load, or for a user.
     Waiting,
-    /// A frame passes here, so that a mesh that changes in every frame starts no build.
+    /// For the materials to load. At least a frame passes here, so that a mesh that changes in
+    /// every frame starts no build.
     Copied(Input),
-    Building(Task<Result<Option<Output>, String>>),
+    Building(Task<Result<Outcome, String>>),
     Ready(Handle<LodChain>),
-    /// The meshes need no levels, or cannot have any.
-    Plain,
+    /// The meshes at these places need no levels, and the others cannot have any.
+    Plain(Vec<usize>),
 }
 
 impl Job {
@@ -43,6 +50,8 @@ impl Job {
             name,
             sources: Vec::new(),
             users: EntityHashMap::new(),
+            worn: Vec::new(),
+            built_for: Vec::new(),
             stage: Stage::Waiting,
             built: None,
         }
@@ -73,9 +82,15 @@ impl Job {
     ) {
         if self.sources.is_empty() {
             self.sources = sources.to_vec();
+            self.worn.resize(sources.len(), Worn::Nothing);
         }
         self.users.insert(entity, place);
         self.attach(entity, place, commands);
+    }
+
+    /// Notes the material of a user of the mesh at `place`.
+    pub fn wear(&mut self, place: usize, kind: Option<Kind>) {
+        self.worn[place] = self.worn[place].and(kind);
     }
 
     pub fn leave(&mut self, entity: Entity, commands: &mut Commands) {
@@ -103,26 +118,57 @@ impl Job {
     pub fn advance(
         &mut self,
         related: Option<&Built>,
-        meshes: &mut ResMut<Assets<Mesh>>,
-        chains: &mut ResMut<Assets<LodChain>>,
+        (meshes, chains): (&mut ResMut<Assets<Mesh>>, &mut ResMut<Assets<LodChain>>),
+        wardrobe: &mut Wardrobe,
         commands: &mut Commands,
     ) {
-        self.stage = match std::mem::replace(&mut self.stage, Stage::Plain) {
+        if let Some(built) = self.built.as_ref().filter(|_| self.is_outgrown()).cloned() {
+            self.restart(commands);
+            self.stage = Stage::Copied(Input::SourceOf(built));
+        }
+        self.stage = match std::mem::replace(&mut self.stage, Stage::Waiting) {
             Stage::Waiting => self.gather(related, meshes),
-            Stage::Copied(input) => self.start(input),
+            Stage::Copied(input) => match self.outfit(wardrobe) {
+                Some(outfit) => self.start(input, outfit),
+                None => Stage::Copied(input),
+            },
             Stage::Building(mut task) => match check_ready(&mut task) {
                 None => Stage::Building(task),
-                Some(Ok(None)) => Stage::Plain,
                 Some(Err(cause)) => self.fail(&cause),
-                Some(Ok(Some(output))) => return self.finish(output, meshes, chains, commands),
+                Some(Ok(outcome)) => return self.finish(outcome, meshes, chains, commands),
             },
             settled => settled,
         };
     }
 
+    /// Whether a user has a material that the chain may not suit. One that was built without any
+    /// suits all.
+    fn is_outgrown(&self) -> bool {
+        let is_known = |worn: &Worn| matches!(worn, Worn::One(Some(_)));
+        self.settings.use_materials
+            && self.worn != self.built_for
+            && self.built_for.iter().all(is_known)
+    }
+
+    /// The materials to build with, once they have loaded.
+    fn outfit(&mut self, wardrobe: &mut Wardrobe) -> Option<Outfit> {
+        let mut outfit = Outfit::default();
+        for place in (0..self.sources.len()).filter(|_| self.settings.use_materials) {
+            let users = self.users.iter().filter(|user| *user.1 == place);
+            let first = users.map(|user| *user.0).min_by_key(|own| own.index_u32());
+            match first.map_or(Lookup::Done(None), |user| wardrobe.recipe(user)) {
+                Lookup::Loading => return None,
+                Lookup::Done(recipe) => outfit.recipes.push(recipe),
+            }
+        }
+        outfit.varies = self.worn.contains(&Worn::Several);
+        self.built_for.clone_from(&self.worn);
+        Some(outfit)
+    }
+
     fn gather(&self, related: Option<&Built>, meshes: &Assets<Mesh>) -> Stage {
         if let Some(built) = &self.built {
-            return self.start(Input::Shelved(built.clone()));
+            return self.start(Input::Shelved(built.clone()), Outfit::default());
         }
         let loaded: Option<Vec<_>> = self.sources.iter().map(|id| meshes.get(id)).collect();
         let Some(loaded) = loaded else {
@@ -132,35 +178,49 @@ impl Job {
             return Stage::Copied(Input::Meshes(loaded.into_iter().cloned().collect()));
         }
         match related {
-            Some(built) => self.start(Input::SourceOf(built.clone())),
+            Some(built) => Stage::Copied(Input::SourceOf(built.clone())),
             None => self.fail(&ReadMeshError::Extracted.to_string()),
         }
     }
 
-    fn start(&self, input: Input) -> Stage {
-        let settings = self.settings.clone();
-        let work = move || build(input, &settings).map_err(|error| error.to_string());
+    fn start(&self, input: Input, outfit: Outfit) -> Stage {
+        let (settings, name) = (self.settings.clone(), self.name.clone());
+        let work = move || {
+            let mut faults = Vec::new();
+            let outcome = build((input, outfit), &settings, &mut faults);
+            if !faults.is_empty() {
+                let text = format!("{name} shows its levels later: {}", faults.join("; "));
+                warn!("{}", plain_text(&text));
+            }
+            outcome.map_err(|error| error.to_string())
+        };
         Stage::Building(background::spawn(|| background::catch_panic(work)?))
     }
 
     fn fail(&self, cause: &str) -> Stage {
         let name = plain_text(&self.name);
         warn!("{name} is drawn without levels of detail: {cause}");
-        Stage::Plain
+        Stage::Plain(Vec::new())
     }
 
     fn finish(
         &mut self,
-        Output { prepared, places }: Output,
+        outcome: Outcome,
         meshes: &mut Assets<Mesh>,
         chains: &mut Assets<LodChain>,
         commands: &mut Commands,
     ) {
-        let sources = places.iter().map(|&place| self.sources[place].clone());
-        let chain = prepared.into_asset(sources.collect(), |_, _, mesh| meshes.add(mesh));
-        let geometry = chain.geometry().cloned();
-        self.built = geometry.map(|geometry| Built { geometry, places });
-        self.stage = Stage::Ready(chains.add(chain));
+        self.stage = match outcome {
+            Outcome::Plain(places) => Stage::Plain(places),
+            Outcome::Levels(output) => {
+                let Output { prepared, places } = *output;
+                let sources = places.iter().map(|&place| self.sources[place].clone());
+                let chain = prepared.into_asset(sources.collect(), |_, _, mesh| meshes.add(mesh));
+                let geometry = chain.geometry().cloned();
+                self.built = geometry.map(|geometry| Built { geometry, places });
+                Stage::Ready(chains.add(chain))
+            }
+        };
         for (&entity, &place) in &self.users {
             self.attach(entity, place, commands);
         }
@@ -172,12 +232,17 @@ impl Job {
         {
             let lod = MeshLod::new(chain.clone(), primitive);
             commands.entity(entity).try_insert_if_new(lod);
+        } else if matches!(&self.stage, Stage::Plain(places) if places.contains(&place)) {
+            commands.entity(entity).try_insert(SingleLevel);
         }
     }
 
     /// Removes the entity's [`MeshLod`], unless it is gone or the game has put its own there.
     fn detach(&self, entity: Entity, commands: &mut Commands) {
         let Some(chain) = self.chain().map(Handle::id) else {
+            if matches!(self.stage, Stage::Plain(_)) {
+                commands.entity(entity).try_remove::<SingleLevel>();
+            }
             return;
         };
         commands.queue(move |world: &mut World| {

@@ -8,7 +8,11 @@ use bevy::{
     prelude::*,
 };
 
-use super::{assign::Wish, job::Job};
+use super::{
+    assign::Wish,
+    job::Job,
+    materials::{Lookup, Wardrobe},
+};
 use crate::pipeline::LodChain;
 
 /// Meshes that are simplified together.
@@ -24,10 +28,12 @@ pub struct Jobs {
     users: EntityHashMap<User>,
     /// The chains that the jobs had at the end of the last frame.
     chains: HashSet<AssetId<LodChain>>,
+    /// Users whose materials have yet to be looked at.
+    newcomers: Vec<Entity>,
     last_serial: Serial,
 }
 
-#[derive(PartialEq)]
+#[derive(Clone, PartialEq)]
 struct User {
     set: MeshSet,
     job: Serial,
@@ -64,6 +70,7 @@ impl Jobs {
                 self.release(entity, commands);
                 self.job(&user).join(entity, place, &sources, commands);
                 self.users.insert(entity, user);
+                self.newcomers.push(entity);
             }
         }
     }
@@ -83,6 +90,18 @@ impl Jobs {
         let job = Job::new(wish.settings.clone(), wish.name.clone());
         jobs.push((self.last_serial, job));
         self.last_serial
+    }
+
+    /// Tells the jobs of the materials that their users have put on.
+    fn follow_materials(&mut self, wardrobe: &mut Wardrobe) {
+        let newcomers = std::mem::take(&mut self.newcomers);
+        for entity in wardrobe.changed().into_iter().chain(newcomers) {
+            if let Some(user) = self.users.get(&entity).cloned()
+                && let Lookup::Done(kind) = wardrobe.kind(entity)
+            {
+                self.job(&user).wear(user.place, kind);
+            }
+        }
     }
 
     fn job(&mut self, user: &User) -> &mut Job {
@@ -117,11 +136,13 @@ pub fn follow_assets(
 }
 
 pub fn advance(
-    jobs: ResMut<Jobs>,
+    mut jobs: ResMut<Jobs>,
+    mut wardrobe: Wardrobe,
     mut meshes: ResMut<Assets<Mesh>>,
     mut chains: ResMut<Assets<LodChain>>,
     mut commands: Commands,
 ) {
+    jobs.follow_materials(&mut wardrobe);
     let Jobs {
         sets, chains: made, ..
     } = jobs.into_inner();
@@ -131,7 +152,10 @@ pub fn advance(
         for (_, job) in jobs.iter_mut() {
             match job.is_idle() {
                 true => job.shelve(),
-                false => job.advance(related.as_ref(), &mut meshes, &mut chains, &mut commands),
+                false => {
+                    let assets = (&mut meshes, &mut chains);
+                    job.advance(related.as_ref(), assets, &mut wardrobe, &mut commands);
+                }
             }
             made.extend(job.chain().map(Handle::id));
         }

@@ -4,6 +4,9 @@ mod assign;
 mod build;
 mod job;
 mod jobs;
+mod materials;
+#[cfg(feature = "pbr")]
+mod standard;
 
 use bevy::prelude::*;
 
@@ -24,6 +27,9 @@ use crate::chain::LodSettings;
 /// the same mesh and settings share one chain, which is rebuilt if the mesh or the settings change.
 /// The primitives of one glTF mesh are simplified together. An entity that has a `MeshLod` from
 /// elsewhere keeps it, and removing this component puts the source meshes back.
+///
+/// Levels are judged in the entity's `StandardMaterial`. If the users of one chain differ in their
+/// base colour texture, sidedness or transparency, it is rebuilt so that it suits any material.
 ///
 /// A mesh without `RenderAssetUsages::MAIN_WORLD` can be read only until its first frame ends.
 #[derive(Component, Clone, Debug, Default, PartialEq, Reflect)]

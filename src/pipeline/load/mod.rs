@@ -10,17 +10,20 @@ use bevy::{
         gltf,
     },
     mesh::MeshVertexAttribute,
-    platform::collections::HashMap,
+    platform::collections::{HashMap, HashSet},
     prelude::*,
     tasks::block_on,
 };
 use serde_json::Value;
 
-use super::{LodChain, MeshLod, PreparedChain, background::catch_panic};
+use super::{LodChain, MeshLod, PreparedChain, asset::SingleLevel, background::catch_panic};
 use crate::formats::{CHAIN_EXTENSION, StoredChain, plain_text, read_chain};
 
 /// The custom vertex attributes that the game has registered, by their names less the underscore.
 pub(crate) type CustomAttributes = HashMap<Box<str>, MeshVertexAttribute>;
+
+/// The first of the glTF modes that draw triangles.
+const TRIANGLES: u32 = 4;
 
 pub(super) fn install(app: &mut App) {
     let world = app.world_mut();
@@ -38,11 +41,18 @@ struct ChainHandler {
     pending: Option<StoredChain>,
     /// For a glTF mesh and primitive, the place of that primitive in the mesh's chain.
     places: HashMap<(usize, usize), usize>,
+    /// The glTF meshes whose chains end with the source.
+    single_levels: HashSet<usize>,
     has_warned: bool,
 }
 
 fn chain_label(mesh: usize) -> String {
     format!("{}/Lods", GltfAssetLabel::Mesh(mesh))
+}
+
+/// Points and lines are drawn a pixel wide at any distance.
+fn has_faces(primitive: &gltf::Primitive) -> bool {
+    primitive.mode().as_gl_enum() >= TRIANGLES
 }
 
 impl GltfExtensionHandler for ChainHandler {
@@ -71,7 +81,10 @@ impl GltfExtensionHandler for ChainHandler {
             serde_json::to_value(file.document.as_json()).unwrap_or_default()
         });
         match read_chain(document, mesh.index(), buffers) {
-            Ok(stored) => self.pending = stored.filter(|stored| stored.chain.levels.len() > 1),
+            Ok(Some(stored)) if stored.chain.levels.len() < 2 => {
+                self.single_levels.insert(mesh.index());
+            }
+            Ok(stored) => self.pending = stored,
             Err(error) => self.warn(context, mesh, &error.to_string()),
         }
     }
@@ -103,6 +116,8 @@ impl GltfExtensionHandler for ChainHandler {
         if let Some(&place) = self.places.get(&(mesh.index(), primitive.index())) {
             let chain = context.get_label_handle(chain_label(mesh.index()));
             entity.insert(MeshLod::new(chain, place));
+        } else if self.single_levels.contains(&mesh.index()) && has_faces(primitive) {
+            entity.insert(SingleLevel);
         }
     }
 }

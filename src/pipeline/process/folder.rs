@@ -68,7 +68,7 @@ impl Folder {
         }
     }
 
-    pub async fn open_file(&self, path: &Path) -> Result<(), AssetReaderError> {
+    async fn open_file(&self, path: &Path) -> Result<(), AssetReaderError> {
         self.source.read(path).await.map(drop)
     }
 

@@ -13,10 +13,14 @@ use super::{
 };
 use crate::{chain::LodSettings, formats::CHAIN_VERSION};
 
+/// Raised whenever the engine makes other levels of the same input within one release.
+const ENGINE: u32 = 2;
+
 /// Kept for each model among the processed files. One that cannot be read counts as out of date.
 #[derive(PartialEq, Serialize, Deserialize)]
 pub struct Record {
     release: String,
+    engine: u32,
     chain_version: u32,
     defaults: LodSettings,
     /// Bevy knows nothing of missing ones, and serves the old model before it finds a changed one.
@@ -32,6 +36,7 @@ impl Record {
     pub fn new(defaults: &LodSettings) -> Self {
         Self {
             release: env!("CARGO_PKG_VERSION").to_owned(),
+            engine: ENGINE,
             chain_version: CHAIN_VERSION,
             defaults: defaults.clone(),
             sidecars: Vec::new(),

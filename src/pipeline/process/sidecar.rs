@@ -45,6 +45,7 @@ pub async fn fetch(
     record: &mut Record,
 ) -> Contents {
     let path = resolve(context.path().path(), relative).ok_or("it is outside the asset folder")?;
+    // Painting a texture should not rebuild its models at every save. The next start does that.
     if !is_image(&path) {
         track(context, folder, folder.locate(&path).await).await;
     }
@@ -62,10 +63,11 @@ async fn track(context: &mut ProcessContext<'_>, folder: &Folder, path: PathBuf)
     }
 }
 
-/// An image reads as empty: the processed model links to it, and depends only on its being there.
+/// Reads a sidecar. Any but an image may have its name in another letter case.
 pub async fn read(folder: &Folder, path: &Path) -> Contents {
+    // The processed model links to an image by the name that it has for it.
     let contents = match is_image(path) {
-        true => folder.open_file(path).await.map(|()| Vec::new()),
+        true => folder.read(path).await,
         false => folder.read(&folder.locate(path).await).await,
     };
     contents.map_err(|error| match error {
