@@ -14,6 +14,7 @@ mod scene;
 use std::path::Path;
 
 use bevy_geomorph::{
+    appearance::Material,
     chain::{Chain, ChainSettings, Levels},
     mesh::{TriMesh, triangle_count},
 };
@@ -45,8 +46,9 @@ fn main() -> Outcome<()> {
             let ours = scene
                 .meshes
                 .iter()
+                .zip(&scene.materials)
                 .zip(counts)
-                .map(|(mesh, count)| simplify(mesh, count));
+                .map(|((mesh, materials), count)| simplify(mesh, materials, count));
             let ours: Meshes = ours.collect::<Outcome<_>>()?;
             let seen = [&ours, &theirs].map(|meshes| pictures(&scene, meshes));
             let [our_error, their_error] = seen.each_ref().map(|seen| difference(&rows[0], seen));
@@ -80,9 +82,11 @@ fn pictures(scene: &Scene, meshes: &Meshes) -> Vec<RgbImage> {
         .collect()
 }
 
-fn simplify(mesh: &[TriMesh], triangles: usize) -> Outcome<Vec<TriMesh>> {
+fn simplify(mesh: &[TriMesh], materials: &[Material], triangles: usize) -> Outcome<Vec<TriMesh>> {
     let settings = ChainSettings::default().with_levels(Levels::Triangles(vec![triangles.max(1)]));
-    let last = Chain::build(mesh.to_vec(), &settings)?.levels.pop();
+    let last = Chain::build_with_materials(mesh.to_vec(), materials.to_vec(), &settings)?
+        .levels
+        .pop();
     Ok(last.map(|level| level.primitives).unwrap_or_default())
 }
 

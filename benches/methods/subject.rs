@@ -3,6 +3,7 @@
 use std::{f32::consts::FRAC_PI_2, path::Path};
 
 use bevy_geomorph::{
+    appearance::Material,
     formats::Model,
     glam::{Affine3A, Vec2, Vec3, Vec4},
     mesh::{Bounds, TriMesh, triangle_count},
@@ -11,7 +12,7 @@ use bevy_geomorph::{
 use crate::{
     common::Outcome,
     parts::{Feature, circle, slab},
-    scene::{Material, Scene},
+    scene::Scene,
     support::shapes::{moved, rock},
 };
 
@@ -71,11 +72,10 @@ impl Subject {
 
 /// A scene of one mesh, with a shade of grey for each primitive.
 pub fn plain_scene(primitives: Vec<TriMesh>, greys: &[f32]) -> Scene {
-    let material = |&grey: &f32| Material {
-        color: Vec4::new(grey, grey, grey, 1.0),
-        texture: None,
-        cutout: false,
-        double_sided: false,
+    let material = |&grey: &f32| {
+        let mut material = Material::from_color(Vec4::new(grey, grey, grey, 1.0));
+        material.roughness = 1.0;
+        material
     };
     Scene {
         bounds: Bounds::of(&primitives),
