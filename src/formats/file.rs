@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::{
     FileError, Format, Model,
     error::Result,
-    gltf::{self, Document},
+    gltf::{self, Document, WebpFallback},
     plain::{self, Plain},
     sidecar::{self, LFS_POINTER, NOT_PULLED, Sidecars},
     stream,
@@ -119,7 +119,7 @@ impl ModelFile {
         let convert = || {
             let mut document = Document::load(container, &mut self.sidecars, false, &mut vec![])?;
             document.strip_chains();
-            document.pack()?.to_glb()
+            document.pack(WebpFallback::Png(&self.sidecars))?.to_glb()
         };
         convert().map_err(|fault| fault.in_file(&self.name))
     }

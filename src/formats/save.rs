@@ -9,7 +9,7 @@ use super::{
     FileError, Format, Model,
     atomic::Staged,
     error::Result,
-    gltf::{self, Packed},
+    gltf::{self, Packed, WebpFallback},
     plain::{Placed, mtl, obj, ply, stl},
 };
 
@@ -56,7 +56,7 @@ impl Model {
         for (index, mesh) in self.meshes.into_iter().enumerate() {
             gltf::chain::write_chain(&mut self.document, index, &mesh);
         }
-        self.document.pack()
+        self.document.pack(WebpFallback::Png(&self.sidecars))
     }
 
     /// The primitives of the default scene, of which there must be one.

@@ -6,6 +6,7 @@ mod encodings;
 mod files;
 mod fixtures;
 mod gltf;
+mod loadable;
 mod mutation;
 mod obj;
 mod ply;

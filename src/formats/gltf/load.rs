@@ -35,6 +35,9 @@ impl Document {
         document.dequantize()?;
         document.unroll_strips()?;
         document.embed_images(embed_images.then_some(sidecars), warnings);
+        warnings.extend(document.unloadable_extensions().map(|name| {
+            format!("the model requires {name}, so Bevy will not load it: export it without")
+        }));
         Ok(document)
     }
 

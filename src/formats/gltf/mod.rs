@@ -12,6 +12,7 @@ mod encode;
 pub(super) mod images;
 pub(super) mod json;
 mod load;
+mod loadable;
 pub(super) mod materials;
 #[cfg(feature = "decompress")]
 mod meshopt;
@@ -24,6 +25,7 @@ mod uri;
 pub(super) use attribute::Place;
 pub(super) use container::Container;
 pub(super) use document::Document;
+pub(super) use loadable::WebpFallback;
 pub(super) use nodes::instances;
 pub(super) use pack::Packed;
 

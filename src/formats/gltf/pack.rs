@@ -9,7 +9,7 @@ use base64::{engine::general_purpose::STANDARD, write::EncoderWriter};
 use serde_json::{Value, json};
 
 use super::{
-    Document,
+    Document, WebpFallback,
     container::{BINARY_CHUNK, JSON_CHUNK, MAGIC},
     json::{self, optional, required},
 };
@@ -32,7 +32,8 @@ struct Piece {
 }
 
 impl Document {
-    pub fn pack(mut self) -> Result<Packed> {
+    pub fn pack(mut self, webp: WebpFallback<'_>) -> Result<Packed> {
+        self.make_loadable(webp)?;
         self.close_gaps();
         let mut views = Vec::new();
         for view in json::list_mut(&mut self.json, "bufferViews") {

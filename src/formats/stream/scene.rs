@@ -9,7 +9,7 @@ use crate::{
     formats::{
         Model, ModelFile, ModelMesh,
         error::{Fault, Result, ensure},
-        gltf::Place,
+        gltf::{Document, Place, WebpFallback},
         model::Geometry,
     },
     mesh::{Attribute, Semantic, TriMesh},
@@ -33,8 +33,9 @@ pub fn write(model: &Model) -> Result<Scenes> {
     };
     let mut document = model.document.clone();
     document.store_meshes(&model.meshes.iter().map(replaced).collect::<Vec<_>>())?;
-    let outline = document.outline()?.map(|outline| outline.pack()?.to_glb());
-    let whole = document.pack()?.to_glb()?;
+    let to_glb = |document: Document| document.pack(WebpFallback::Itself)?.to_glb();
+    let outline = document.outline()?.map(to_glb);
+    let whole = to_glb(document)?;
     let (times, bytes) = WORTH_AN_OUTLINE;
     let saves =
         |outline: &Vec<u8>| whole.len() >= (times * outline.len()).max(outline.len() + bytes);
