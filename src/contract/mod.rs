@@ -48,6 +48,6 @@ pub use options::{
 };
 pub(crate) use {
     job::{Hints, MetricChoice, Options, Until},
-    record::{NONE, Record, VertexFront},
+    record::{Lanes, NONE, Record, VertexFront},
     run::run,
 };

@@ -7,11 +7,14 @@ use std::{
 
 use rayon::prelude::*;
 
-use super::{FileError, Model, model::Geometry};
+use super::{FileError, Model, limits, model::Geometry};
 use crate::{
     chain::{Chain, ChainSettings, LodSettings},
     mesh::triangle_count,
 };
+
+/// The fewest objects that a chain adds to the JSON.
+const OBJECTS_OF_A_CHAIN: usize = 4;
 
 impl Model {
     /// Builds a chain for every mesh that has triangles and is not skipped, in place of any that it
@@ -48,6 +51,10 @@ impl Model {
         let invalid = |error| FileError::new(&self.name, error);
         let mut given = settings.iter().flatten();
         given.try_for_each(|own| own.validate().map_err(invalid))?;
+
+        let chains = settings.iter().flatten().count();
+        let objects = limits::count_objects(self.json()) + OBJECTS_OF_A_CHAIN * chains;
+        limits::check_objects(objects, "building it").map_err(|f| f.in_file(&self.name))?;
 
         let settings_of = |mesh: usize| settings.get(mesh)?.as_ref();
         let sizes: Vec<_> = (self.meshes.iter().enumerate())

@@ -135,15 +135,21 @@ impl Model {
             return stream::Decoder::new(path).read_file()?.model();
         }
         let mut file = ModelFile::parse(path, sidecar::read_model(path)?, true)?;
-        let mut inputs = vec![path.to_owned()];
+        let (mut inputs, mut warnings) = (vec![path.to_owned()], Vec::new());
         while let Some(wanted) = file.wanted() {
             let found = sidecar::locate(path.parent().unwrap_or(Path::new("")), &wanted);
             let bytes = sidecar::read_file(&found).map_err(|error| error.to_string());
+            if bytes.is_ok() && sidecar::leaves_folder(&wanted) {
+                warnings.push(format!(
+                    "`{wanted}` is read from outside the model's folder"
+                ));
+            }
             file.supply(&wanted, bytes);
             inputs.push(found);
         }
         let mut model = file.decode()?;
-        model.inputs = inputs.iter().flat_map(|path| path.canonicalize()).collect();
+        model.inputs = inputs;
+        model.warnings.extend(warnings);
         Ok(model)
     }
 }

@@ -7,7 +7,7 @@ use super::{
     error::{Result, ensure},
 };
 
-/// The most triangles that a model, or its scene with every instance counted, may have.
+/// The most triangles that a model may have.
 const MAX_TRIANGLES: usize = 250_000_000;
 
 /// A file format that holds a model.

@@ -12,11 +12,13 @@
 //! ```
 
 mod atomic;
+mod blanks;
 mod build;
 mod error;
 mod file;
 mod format;
 mod gltf;
+mod limits;
 mod looks;
 mod materials;
 mod model;

@@ -26,7 +26,7 @@ pub struct Model {
     pub(super) document: Document,
     pub(super) meshes: Vec<ModelMesh>,
     pub(super) instances: Vec<Instance>,
-    /// The files that the model came from, which no sidecar of an output may replace.
+    /// The files that the model came from or looked for, itself first.
     pub(super) inputs: Vec<PathBuf>,
     /// The images that the document only links to.
     pub(super) sidecars: Sidecars,
@@ -121,7 +121,7 @@ impl Model {
         check_triangle_count(meshes.iter().map(|m| triangle_count(m.primitives())).sum())?;
         Ok(Self {
             name: name.to_owned(),
-            instances: gltf::instances(&document.json)?,
+            instances: gltf::instances(&document)?,
             document,
             meshes,
             inputs: Vec::new(),
@@ -153,6 +153,12 @@ impl Model {
     /// The encoded bytes of a glTF image, unless it lies in a file that was not read.
     pub fn image(&self, index: usize) -> Option<&[u8]> {
         self.document.image(index)
+    }
+
+    /// The files that [`open`](Self::open) read or looked for: the model's own, then its buffers,
+    /// material libraries and images. A build tool watches them to know when to build again.
+    pub fn files(&self) -> &[PathBuf] {
+        &self.inputs
     }
 
     /// What was missing or ignored while reading or building, a sentence each. They quote the file, so pass

@@ -1,9 +1,6 @@
 //! Writing a model in any format.
 
-use std::{
-    collections::BTreeSet,
-    path::{Path, PathBuf},
-};
+use std::{collections::BTreeSet, path::Path};
 
 use super::{
     FileError, Format, Model,
@@ -25,7 +22,7 @@ impl Model {
     ///
     /// glTF and GLB are single files that keep the document and the chains. The other formats get
     /// the triangles of the default scene in world space. An OBJ's materials and textures go
-    /// beside it, and never replace a file that the model was read from.
+    /// beside it, and replace no file but those that were written with the OBJ that it replaces.
     pub fn save(self, path: impl AsRef<Path>) -> Result<(), FileError> {
         let path = path.as_ref();
         let pack = |model: Self| model.pack().map_err(|fault| fault.in_file(path));
@@ -62,7 +59,7 @@ impl Model {
     /// The primitives of the default scene, of which there must be one.
     fn placed(&self) -> Result<Vec<Placed<'_>>, FileError> {
         let mut scene = Vec::new();
-        self.visit_scene(|instance, slot, mesh| {
+        self.visit_scene(0, |instance, slot, mesh| {
             let index = self.instances[instance].mesh;
             let material = &self.json()["meshes"][index]["primitives"][slot]["material"];
             let name = self.meshes[index].name();
@@ -81,9 +78,11 @@ impl Model {
         if used.is_empty() {
             return Staged::write(path, |out| obj::write(&scene, None, out));
         }
-        let name_image = |suffix: &str| self.sidecar_path(path, suffix).1;
-        let library = mtl::Library::new(self, &used, name_image);
-        let (library_path, library_name) = self.sidecar_path(path, ".mtl");
+        let names = obj::SidecarNames::new(path, &self.inputs);
+        let mut library = mtl::Library::new(self, &used, |suffix, bytes| names.free(suffix, bytes));
+        library.text.insert_str(0, &names.signature);
+        let library_name = names.free(".mtl", library.text.as_bytes());
+        let library_path = path.with_file_name(&library_name);
         let main = Staged::write(path, |out| {
             obj::write(&scene, Some((&library_name, &library)), out)
         })?;
@@ -94,21 +93,5 @@ impl Model {
         }
         sidecars.into_iter().try_for_each(Staged::commit)?;
         Ok(main)
-    }
-
-    /// A path and name beside `output` that are none of the inputs'. The name has no blanks, which
-    /// many OBJ readers split at.
-    fn sidecar_path(&self, output: &Path, suffix: &str) -> (PathBuf, String) {
-        let stem = output.file_stem().unwrap_or_default().to_string_lossy();
-        let stem = mtl::one_word(&stem);
-        let mut name = format!("{stem}{suffix}");
-        for attempt in 1.. {
-            let existing = output.with_file_name(&name).canonicalize();
-            if !existing.is_ok_and(|path| self.inputs.contains(&path)) {
-                break;
-            }
-            name = format!("{stem}.{attempt}{suffix}");
-        }
-        (output.with_file_name(&name), name)
     }
 }

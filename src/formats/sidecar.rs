@@ -52,6 +52,16 @@ pub(super) fn relative_path(path: &str) -> Result<String> {
     Ok(relative)
 }
 
+/// Whether a relative path climbs out of the folder that it starts in.
+pub(super) fn leaves_folder(relative: &str) -> bool {
+    let step = |depth: usize, part| match part {
+        "" | "." => Some(depth),
+        ".." => depth.checked_sub(1),
+        _ => Some(depth + 1),
+    };
+    relative.split('/').try_fold(0, step).is_none()
+}
+
 /// The file that a path in an MTL or PLY file means. Those often hold a path on their author's
 /// machine, whose last part is then looked for beside the model.
 pub(super) fn path_or_name(path: &str) -> Option<String> {

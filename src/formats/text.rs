@@ -62,6 +62,15 @@ fn unusual_number(word: &[u8]) -> Result<f32> {
     }
 }
 
+/// Whether a word is NaN or infinity as some C library prints it, such as `-nan(ind)` or `1.#INF`.
+#[cold]
+pub(super) fn is_not_finite(word: &[u8]) -> bool {
+    let text = to_str(word).to_ascii_lowercase();
+    let starts = ["nan", "inf", "1.#inf", "1.#ind", "1.#qnan", "1.#snan"];
+    let unsigned = text.trim_start_matches(['-', '+']);
+    starts.iter().any(|start| unsigned.starts_with(start))
+}
+
 #[cold]
 pub(super) fn not_a_number(word: &[u8]) -> Fault {
     let hint = match word.contains(&b',') {

@@ -59,3 +59,37 @@ fn material_libraries_give_the_same_materials() {
         );
     }
 }
+
+#[test]
+fn no_break_spaces_part_words_as_plain_ones_do() {
+    let glb = |name: &str, bytes: &[u8]| read(name, bytes).into_glb().unwrap();
+    for (name, text) in [("a.obj", OBJ), ("a.ply", PLY), ("a.stl", STL)] {
+        let indented = text.replace('\n', "\n\u{feff}\u{a0}");
+        let mut variants = vec![indented.into_bytes()];
+        variants.extend(["\u{a0}", "\u{202f}", " \u{3000}"].map(|b| text.replace(' ', b).into()));
+        variants.push(
+            text.replace(' ', "\u{a0}")
+                .chars()
+                .map(|c| c as u8)
+                .collect(),
+        );
+        for variant in variants {
+            assert_eq!(glb(name, &variant), glb(name, text.as_bytes()), "{name}");
+        }
+    }
+}
+
+#[test]
+fn a_no_break_space_stays_in_a_name_and_is_refused_in_thousands() {
+    let obj = format!("mtllib a.mtl\n{}", OBJ.replace("rosé", "old\u{a0}rose"));
+    let library = "newmtl\u{a0}old\u{a0}rose\nKd\u{a0}1\u{a0}0 0\n";
+    let model = try_read("a.obj", obj, &[("a.mtl", library.as_bytes())]).unwrap();
+    let material = &model.json()["materials"][0];
+    assert_eq!(material["name"], "old\u{a0}rose");
+    assert_eq!(material["pbrMetallicRoughness"]["baseColorFactor"][1], 0.0);
+    refuses(
+        "a.obj",
+        "v 0 0 0\nv 1\u{a0}000.5 2 3\n",
+        "line 2: the no-break space",
+    );
+}

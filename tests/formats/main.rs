@@ -2,13 +2,18 @@
 
 mod chain;
 mod corpus;
+mod embedding;
 mod encodings;
 mod files;
 mod fixtures;
 mod gltf;
+mod limits;
 mod loadable;
+#[cfg(feature = "decompress")]
+mod lossy;
 mod mutation;
 mod obj;
+mod placement;
 mod ply;
 mod settings;
 mod stl;

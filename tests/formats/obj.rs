@@ -144,10 +144,6 @@ fn faults_name_their_line() {
             "f 1 2 900\n",
             "line 4: face refers to vertex 900, but the file has 3",
         ),
-        (
-            "f 1/2 2/2 3/2\n",
-            "line 4: face refers to texture coordinate 2",
-        ),
         ("f 0 1 2\n", "line 4: corner `0` has no vertex"),
         ("f -4 1 2\n", "line 4: corner `-4` counts back"),
         (
@@ -185,4 +181,24 @@ fn a_material_that_its_library_lacks_is_a_warning() {
         ["materials are missing: `a.mtl` does not define `rosé`"]
     );
     assert!(warnings("newmtl rosé").is_empty());
+}
+
+#[test]
+fn details_that_are_missing_or_not_finite_are_a_warning() {
+    let plain = mesh("a.obj", format!("{TRIANGLE}f 1 2 3\n"));
+    for (statements, warning) in [
+        ("f 1//1 2//1 3//1", "line 4: face refers to normal 1"),
+        ("vt 0 0\nf 1/1 2/1 3/2", "line 5: face refers to texture"),
+        ("f 1/-1/-1 2/-1/-1 3/-1/-1", "line 4: face counts back"),
+        ("v 0 0 0 nan 0 0\nf 1 2 3", "line 4: normals, texture"),
+        ("vn -1.#IND00 -nan(ind) 0\nf 1//1 2//1 3//1", "not finite"),
+    ] {
+        let model = read("a.obj", format!("{TRIANGLE}{statements}\n"));
+        assert_eq!(model.meshes()[0].primitives()[0], plain, "{statements}");
+        let warnings = model.warnings();
+        assert!(
+            matches!(warnings, [only] if only.contains(warning)),
+            "{warnings:?}"
+        );
+    }
 }

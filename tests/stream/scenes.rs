@@ -142,3 +142,18 @@ fn a_skipped_mesh_is_sent_whole() {
     let [small, large] = sizes(&fed(decoder(), base).model().unwrap());
     assert!(small == 1200 && large < 100, "{small} {large}");
 }
+
+#[test]
+fn the_stand_ins_of_many_meshes_share_their_accessors() {
+    let source = scene(|gltf| {
+        gltf["meshes"] = vec![gltf["meshes"][0].clone(); 200].into();
+        gltf.as_object_mut().unwrap().remove("animations");
+    });
+    let settings = read_settings("a.ron", b"(skip: true)").unwrap();
+    let stream = Stream::encode(&source, &settings, &|_| {}).unwrap();
+    let decoded = fed(decoder(), &stream.bytes).model().unwrap();
+    assert!(decoded.json()["accessors"].as_array().unwrap().len() < 20);
+    let glb = decoded.into_glb().unwrap();
+    let decoded = ModelFile::new("a.glb", glb).unwrap().decode().unwrap();
+    assert!(soups(&decoded) == soups(&source));
+}

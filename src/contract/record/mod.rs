@@ -11,5 +11,9 @@ mod table;
 mod wedges;
 
 pub(crate) use self::{
-    contractions::Record, forest::NONE, front::VertexFront, table::Table, wedges::WedgeRecord,
+    contractions::Record,
+    forest::NONE,
+    front::VertexFront,
+    table::Table,
+    wedges::{Lanes, WedgeRecord},
 };

@@ -27,6 +27,12 @@ pub(crate) struct WedgeRecord {
     pub(in crate::contract) undrawn: Range<usize>,
 }
 
+/// Where the numbers of one attribute lie.
+pub(crate) enum Lanes {
+    Surface(Range<usize>),
+    Moving(Range<usize>),
+}
+
 impl WedgeRecord {
     pub(in crate::contract) fn add_wedges(&mut self, count: usize, vertex: u32) {
         self.parents.extend(std::iter::repeat_n(NONE, count));
@@ -67,6 +73,20 @@ impl WedgeRecord {
                 .or_else(|| self.moving.read(like, vertices))
         };
         like.iter().filter_map(read).collect()
+    }
+
+    /// Finds an attribute once, for [`numbers`](Self::numbers) to read at many wedges.
+    pub fn lanes_of(&self, like: &Attribute) -> Option<Lanes> {
+        let surface = self.surface.column_of(like).map(Lanes::Surface);
+        surface.or_else(|| self.moving.column_of(like).map(Lanes::Moving))
+    }
+
+    /// One attribute at a wedge and its vertex node.
+    pub fn numbers(&self, lanes: &Lanes, wedge: u32, vertex: u32) -> &[f32] {
+        match lanes {
+            Lanes::Surface(lanes) => &self.surface.numbers(wedge)[lanes.clone()],
+            Lanes::Moving(lanes) => &self.moving.numbers(vertex)[lanes.clone()],
+        }
     }
 
     /// Tells whether a wedge's normal is that of its triangle.

@@ -2,6 +2,7 @@
 
 use std::cell::Cell;
 
+use glam::Mat4;
 use serde_json::Value;
 
 use super::json::{self, optional, required};
@@ -134,11 +135,27 @@ impl<'a> Reader<'a> {
         }
     }
 
+    /// A reader with a tighter limit, for meshes, which take several times their size to simplify.
+    pub fn for_meshes(self) -> Self {
+        let most = self.held().saturating_mul(4).saturating_add(192 << 20);
+        self.allowance.set(self.allowance.get().min(most));
+        self
+    }
+
+    /// The bytes of all buffers.
+    pub fn held(&self) -> usize {
+        self.buffers.iter().map(Vec::len).sum()
+    }
+
     /// To be called before allocating `count` items of `size` bytes.
     pub fn reserve(&self, count: usize, size: usize) -> Result<()> {
         let left = self.allowance.get().checked_sub(count.saturating_mul(size));
-        let too_many =
-            || fault!("{count} more elements are far more than the file's data can hold");
+        let too_many = || {
+            fault!(
+                "{count} more elements are far more than the file's data can hold: \
+                 its accessors are shared or sparse beyond the limit"
+            )
+        };
         self.allowance.set(left.ok_or_else(too_many)?);
         Ok(())
     }
@@ -274,6 +291,20 @@ impl Accessor<'_> {
             }
         }
         Ok(out)
+    }
+
+    /// The matrices of a dense `MAT4` accessor of floats, and none for any other.
+    pub fn matrices(&self) -> Result<Vec<Mat4>> {
+        let fits = self.layout.columns == 4 && self.layout.component == Component::F32;
+        let Some(dense) = self.dense.filter(|_| fits) else {
+            return Ok(Vec::new());
+        };
+        self.reader.reserve(self.count, self.layout.size())?;
+        let matrix = |bytes: &[u8]| {
+            let number = |at: usize| f32::from_bits(Component::F32.bits(&bytes[4 * at..]));
+            Mat4::from_cols_array(&std::array::from_fn(number))
+        };
+        Ok(dense.iter().map(matrix).collect())
     }
 
     /// As [`bits`](Self::bits), but the values that the numbers stand for.

@@ -4,10 +4,10 @@ use std::ops::Range;
 
 use serde_json::Value;
 
-use super::{json, uri::Uri};
+use super::{json, unused::drop_unused_files, uri::Uri};
 use crate::formats::{
     error::{Result, ensure, fault},
-    text,
+    limits, text,
 };
 
 pub const MAGIC: &[u8; 4] = b"glTF";
@@ -19,16 +19,19 @@ pub const BINARY_CHUNK: &[u8; 4] = b"BIN\0";
 pub struct Container {
     pub json: Value,
     pub binary: Option<Vec<u8>>,
+    /// The GLB's chunks of other kinds, with their headers.
+    pub other_chunks: Vec<u8>,
+    pub warnings: Vec<String>,
 }
 
 impl Container {
     /// Tells the two forms apart by their content, as files are often misnamed.
     pub fn parse(mut bytes: Vec<u8>) -> Result<Self> {
         if !bytes.starts_with(MAGIC) {
-            let json = parse_json(&bytes)?;
-            return Ok(Self { json, binary: None });
+            return Ok(Self::new(parse_json(&bytes)?, None, Vec::new()));
         }
-        let (json, binary) = chunks(&bytes)?;
+        let mut other_chunks = Vec::new();
+        let (json, binary) = chunks(&bytes, &mut other_chunks)?;
         // Old exporters pad with zero bytes in place of spaces.
         let text = &bytes[json];
         let padding = text.iter().rev().take_while(|&&byte| byte == 0).count();
@@ -38,7 +41,17 @@ impl Container {
             bytes.drain(..range.start);
             bytes
         });
-        Ok(Self { json, binary })
+        Ok(Self::new(json, binary, other_chunks))
+    }
+
+    fn new(mut json: Value, binary: Option<Vec<u8>>, other_chunks: Vec<u8>) -> Self {
+        let warnings = drop_unused_files(&mut json);
+        Self {
+            json,
+            binary,
+            other_chunks,
+            warnings,
+        }
     }
 
     /// The paths of the external buffers, and of the images if they are to be embedded.
@@ -62,6 +75,7 @@ pub fn is_fallback(buffer: &Value) -> bool {
 
 fn parse_json(bytes: &[u8]) -> Result<Value> {
     let bytes = text::to_utf8(bytes);
+    limits::check_json_text(&bytes)?;
     let root: Value = serde_json::from_str(&text::to_str(&bytes))
         .map_err(|error| fault!("not valid glTF JSON: {error}"))?;
     let version = match &root["asset"]["version"] {
@@ -78,8 +92,8 @@ fn parse_json(bytes: &[u8]) -> Result<Value> {
     Ok(root)
 }
 
-/// Where the JSON and the binary chunk lie.
-fn chunks(glb: &[u8]) -> Result<(Range<usize>, Option<Range<usize>>)> {
+/// Where the JSON and the binary chunk lie. Unknown chunks are added to `others`.
+fn chunks(glb: &[u8], others: &mut Vec<u8>) -> Result<(Range<usize>, Option<Range<usize>>)> {
     let word = |at: usize| Some(u32::from_le_bytes(*glb.get(at..)?.first_chunk()?) as usize);
     let header = word(4).zip(word(8));
     let (version, length) = header.ok_or_else(|| fault!("the file is cut short in its header"))?;
@@ -102,6 +116,8 @@ fn chunks(glb: &[u8]) -> Result<(Range<usize>, Option<Range<usize>>)> {
         match &glb[at + 4..start] {
             kind if kind == JSON_CHUNK => json = json.or(Some(start..start + size)),
             kind if kind == BINARY_CHUNK => binary = binary.or(Some(start..start + size)),
+            // A chunk that is not aligned would misalign those after it.
+            kind if kind != [0; 4] && size % 4 == 0 => others.extend(&glb[at..start + size]),
             _ => {}
         }
         at = start + size;

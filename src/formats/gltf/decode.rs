@@ -9,23 +9,23 @@ use super::{
     chain,
     json::{self, list, optional, required},
     mode,
+    trim::Sharing,
 };
 use crate::{
     formats::{
         ModelMesh,
         error::{Fault, Result, ensure, fault},
+        limits,
         model::Geometry,
     },
     mesh::{Attribute, Semantic, TriMesh},
 };
 
-/// A primitive that uses a small part of a vertex array at least this long gets its own copy.
-const LARGE_SHARED_ARRAY: usize = 1 << 14;
-
 impl Document {
     /// Decodes every mesh, and moves the stored chains out of the document.
     pub fn decode(mut self, warnings: &mut Vec<String>) -> Result<(Self, Vec<ModelMesh>)> {
-        let reader = self.reader();
+        let (reader, sharing) = (self.reader().for_meshes(), Sharing::of(&self.json));
+        check_repetition(&reader)?;
         let (mut meshes, mut first_damage) = (Vec::new(), None);
         for (index, mesh) in list(&self.json["meshes"]).iter().enumerate() {
             let name = mesh["name"].as_str().unwrap_or_default();
@@ -38,7 +38,7 @@ impl Document {
                     ModelMesh::new(name, stored.primitives, Geometry::Chain(stored.chain), true)
                 }
                 None => {
-                    let source = read_mesh(&reader, index, true)?;
+                    let source = read_mesh(&reader, index, Some(&sharing))?;
                     let geometry = Geometry::Source(source.primitives);
                     ModelMesh::new(name, source.slots, geometry, !source.trimmed)
                 }
@@ -50,6 +50,26 @@ impl Document {
     }
 }
 
+/// Refuses primitives that repeat the same accessors until they have far more triangles than the
+/// buffers could hold.
+fn check_repetition(reader: &Reader<'_>) -> Result<()> {
+    let corners = |(_, primitive): (_, &Value)| {
+        let positions = || json::whole(&primitive["attributes"]["POSITION"]);
+        let index = json::whole(&primitive["indices"]).or_else(positions)?;
+        let accessor = &reader.json["accessors"][index];
+        json::whole(&accessor["count"]).filter(|_| !accessor["bufferView"].is_null())
+    };
+    let corners = json::primitives(reader.json).filter_map(corners);
+    let triangles = corners.fold(0, usize::saturating_add) / 3;
+    let most = reader.held() / size_of::<[u16; 3]>() + limits::REPEATED_TRIANGLES;
+    ensure!(
+        triangles <= most,
+        "primitives that share accessors have {triangles} triangles, more than the limit of \
+         {most} for a file of this size: let nodes share one mesh instead"
+    );
+    Ok(())
+}
+
 /// The primitives of a mesh that have triangles.
 #[derive(Default)]
 pub struct Source {
@@ -59,11 +79,12 @@ pub struct Source {
     trimmed: bool,
 }
 
-pub fn read_mesh(reader: &Reader<'_>, mesh: usize, may_trim: bool) -> Result<Source> {
+/// Primitives are trimmed only if `sharing` is given.
+pub fn read_mesh(reader: &Reader<'_>, mesh: usize, sharing: Option<&Sharing>) -> Result<Source> {
     let mut source = Source::default();
     let primitives = list(&reader.json["meshes"][mesh]["primitives"]);
     for (slot, primitive) in primitives.iter().enumerate() {
-        let decoded = read_primitive(reader, primitive, may_trim)
+        let decoded = read_primitive(reader, primitive, sharing)
             .map_err(|fault| fault.within(json::primitive_name((mesh, slot))))?;
         if let Some((primitive, trimmed)) = decoded {
             source.primitives.push(primitive);
@@ -71,13 +92,15 @@ pub fn read_mesh(reader: &Reader<'_>, mesh: usize, may_trim: bool) -> Result<Sou
             source.trimmed |= trimmed;
         }
     }
+    limits::check_attribute_table(&source.primitives)
+        .map_err(|fault| fault.within(format_args!("mesh {mesh}")))?;
     Ok(source)
 }
 
 fn read_primitive(
     reader: &Reader<'_>,
     primitive: &Value,
-    may_trim: bool,
+    sharing: Option<&Sharing>,
 ) -> Result<Option<(TriMesh, bool)>> {
     let mode = optional(primitive, "mode")?.unwrap_or(mode::TRIANGLES);
     ensure!(mode <= mode::TRIANGLE_FAN, "{mode} is not a primitive mode");
@@ -88,12 +111,20 @@ fn read_primitive(
     }
     let positions = reader.accessor(required(&primitive["attributes"], "POSITION")?)?;
     ensure!(positions.layout.width == 3, "POSITION is not of type VEC3");
-    let trim = may_trim && positions.count >= LARGE_SHARED_ARRAY.max(indices.len() + 1);
+    let trim = sharing
+        .is_some_and(|own| own.trims(reader.json, primitive, positions.count, indices.len()));
     let rows = trim.then(|| renumber(&mut indices));
     let rows = rows.as_deref();
 
     let mut mesh = TriMesh::new(triples(positions.floats(rows)?), triples(indices));
-    for (place, index) in Place::all(primitive) {
+    let places = Place::all(primitive);
+    ensure!(
+        places.len() <= limits::ATTRIBUTES,
+        "its {} attributes, with those of blend shapes, are more than the limit of {}",
+        places.len(),
+        limits::ATTRIBUTES
+    );
+    for (place, index) in places {
         if !place.is_position() {
             let attribute = read_attribute(reader, &place, index, positions.count, rows);
             mesh.attributes

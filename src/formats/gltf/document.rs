@@ -3,13 +3,14 @@
 //! An unknown extension may hold the index of any accessor or view. So the ones that are dropped
 //! leave a gap, which the next new one fills.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use serde_json::{Value, json};
 
 use super::{
     accessor::{Layout, Reader},
     attribute::accessors_of,
+    extensions,
     json::{self, list, whole},
 };
 use crate::formats::error::Result;
@@ -20,6 +21,8 @@ pub struct Document {
     pub json: Value,
     /// The file's buffers, then one for each new view. The JSON lists only the former.
     pub buffers: Vec<Vec<u8>>,
+    /// The chunks of a GLB that are neither JSON nor binary, with their headers.
+    pub(super) other_chunks: Vec<u8>,
     /// The accessors of primitives that were removed, to be released with the next ones.
     pub(super) replaced: BTreeSet<usize>,
     free_accessors: BTreeSet<usize>,
@@ -46,6 +49,7 @@ impl Document {
         Self {
             json,
             buffers,
+            other_chunks: Vec::new(),
             replaced: BTreeSet::new(),
             free_accessors: BTreeSet::new(),
             free_views: BTreeSet::new(),
@@ -119,7 +123,10 @@ impl Document {
 
     /// Drops those of `candidates` that nothing refers to any more, with their bytes.
     pub fn release_accessors(&mut self, mut candidates: BTreeSet<usize>) -> Result<()> {
-        for used in used_accessors(&self.json) {
+        if candidates.is_empty() {
+            return Ok(());
+        }
+        for used in used_accessors(&self.json).chain(self.unknown_references("accessor")) {
             candidates.remove(&used);
         }
         let mut views = BTreeSet::new();
@@ -130,6 +137,30 @@ impl Document {
             }
         }
         self.vacate_views(views)
+    }
+
+    /// Gives accessors new content, and drops the old.
+    pub(super) fn replace_accessors(&mut self, arrays: BTreeMap<usize, Array>) -> Result<()> {
+        let mut views = BTreeSet::new();
+        for index in arrays.keys() {
+            let accessor = &mut self.json["accessors"][index];
+            views.extend(views_of(accessor));
+            json::remove(accessor, "bufferView");
+            json::remove(accessor, "sparse");
+        }
+        self.vacate_views(views)?;
+        for (index, array) in arrays {
+            self.set_accessor(index, array);
+        }
+        Ok(())
+    }
+
+    /// What extensions seem to refer to, if some are unknown.
+    fn unknown_references(&self, kind: &str) -> BTreeSet<usize> {
+        match extensions::has_unknown(&self.json) {
+            true => extensions::references(&self.json, kind),
+            false => BTreeSet::new(),
+        }
     }
 
     /// Drops views that hold dead bytes, after moving out the accessors that still live there.
@@ -176,10 +207,11 @@ impl Document {
         Ok(())
     }
 
-    /// Drops those of `candidates` that no accessor or image refers to.
+    /// Drops those of `candidates` that no accessor, image or extension refers to.
     pub fn release_views(&mut self, mut candidates: BTreeSet<usize>) {
         let users = [&self.json["accessors"], &self.json["images"]];
-        for used in users.into_iter().flat_map(list).flat_map(views_of) {
+        let used = users.into_iter().flat_map(list).flat_map(views_of);
+        for used in used.chain(self.unknown_references("bufferview")) {
             candidates.remove(&used);
         }
         for index in candidates {

@@ -9,7 +9,6 @@ use super::{
     Document,
     accessor::{Component, Layout, Reader},
     document::{Array, Usage},
-    encode::normalize_directions,
     json::{self, optional, required},
     load::DRACO,
     mode,
@@ -19,8 +18,8 @@ use crate::formats::error::{Result, ensure, fault};
 /// Triangles that a stream may claim for each of its bytes. A flat grid has a few hundred.
 const MAX_TRIANGLES_A_BYTE: u64 = 4096;
 
-/// Fills the accessors of every compressed primitive with its decoded data.
-pub fn decompress(document: &mut Document) -> Result<()> {
+/// Fills the accessors of every compressed primitive with its decoded data, and returns them.
+pub fn decompress(document: &mut Document) -> Result<BTreeSet<usize>> {
     let reader = document.reader();
     let (mut decoded, mut views) = (Vec::new(), BTreeSet::new());
     for (place, primitive) in json::primitives(&document.json) {
@@ -31,61 +30,61 @@ pub fn decompress(document: &mut Document) -> Result<()> {
             decoded.push((place, arrays));
         }
     }
-    document.release_views(views);
-    for (place, arrays) in decoded {
-        for (accessor, array) in arrays {
-            store(document, place, accessor, array);
-        }
-        let primitive = document.primitive_mut(place);
+    for (place, _) in &decoded {
+        let primitive = document.primitive_mut(*place);
         json::remove_extension(primitive, DRACO);
         primitive["mode"] = mode::TRIANGLES.into();
     }
+    document.release_views(views);
+    let mut filled = BTreeSet::new();
+    for (place, arrays) in decoded {
+        for (name, array) in arrays {
+            store(document, place, name.as_deref(), array, &mut filled);
+        }
+    }
     document.forget_extension(DRACO);
-    Ok(())
+    Ok(filled)
 }
 
-/// Puts an array into its accessor. Only the indices may lack one.
+/// Puts an array into the accessor of an attribute, or with no name into that of the indices.
+///
+/// Accessors with no data look alike, so optimisers merge those of different primitives. One that
+/// is `filled` already is therefore left to its first user.
 fn store(
     document: &mut Document,
     place: (usize, usize),
-    accessor: Option<usize>,
-    mut array: Array,
+    name: Option<&str>,
+    array: Array,
+    filled: &mut BTreeSet<usize>,
 ) {
-    let Some(index) = accessor else {
-        document.primitive_mut(place)["indices"] = document.add_accessor(array).into();
-        return;
+    let mut primitive = document.primitive_mut(place).take();
+    let slot = match name {
+        Some(name) => &mut primitive["attributes"][name],
+        None => &mut primitive["indices"],
     };
-    let attributes = &document.primitive_mut(place)["attributes"];
-    let is_float = array.layout.component == Component::F32;
-    let is = |name: &str| is_float && json::whole(&attributes[name]) == Some(index);
-    let (is_position, is_direction) = (is("POSITION"), is("NORMAL") || is("TANGENT"));
-    let mut values = Vec::new();
-    if is_position || is_direction {
-        values.extend(
-            array
-                .bytes
-                .as_chunks()
-                .0
-                .iter()
-                .map(|&b| f32::from_le_bytes(b)),
-        );
+    let is_position = name == Some("POSITION") && array.layout.component == Component::F32;
+    let words = array.bytes.as_chunks().0.iter();
+    let positions = is_position.then(|| Vec::from_iter(words.map(|&b| f32::from_le_bytes(b))));
+    let index = match json::whole(slot).filter(|index| !filled.contains(index)) {
+        Some(index) => {
+            document.set_accessor(index, array);
+            index
+        }
+        None => document.add_accessor(array),
+    };
+    if let Some(positions) = positions {
+        document.set_bounds(index, &positions);
     }
-    // The compression is lossy, so the declared bounds and unit lengths no longer hold.
-    if is_direction {
-        normalize_directions(&mut values, array.layout.width);
-        array = Array::floats(array.layout.width, Usage::Vertices, &values);
-    }
-    document.set_accessor(index, array);
-    if is_position {
-        document.set_bounds(index, &values);
-    }
+    filled.insert(index);
+    *slot = index.into();
+    *document.primitive_mut(place) = primitive;
 }
 
 fn decode(
     reader: &Reader<'_>,
     primitive: &Value,
     extension: &Value,
-) -> Result<Vec<(Option<usize>, Array)>> {
+) -> Result<Vec<(Option<String>, Array)>> {
     let stream = reader.view(required(extension, "bufferView")?)?;
     let most = stream.len() as u64 * MAX_TRIANGLES_A_BYTE;
     let limits = DecodeLimits::default()
@@ -102,7 +101,7 @@ fn decode(
 
     reader.reserve(mesh.num_faces(), 12)?;
     let indices: Vec<_> = mesh.faces().iter().flatten().map(|point| point.0).collect();
-    let mut arrays = vec![(optional(primitive, "indices")?, Array::indices(&indices))];
+    let mut arrays = vec![(None, Array::indices(&indices))];
     for (name, _) in json::members(&extension["attributes"]) {
         if let Some(accessor) = optional(&primitive["attributes"], name)? {
             let layout = Layout::of(json::item(reader.json, "accessors", accessor)?)?;
@@ -111,7 +110,7 @@ fn decode(
             let bytes = attribute_bytes(&mesh, id, layout).map_err(|fault| fault.within(name))?;
             let usage = Usage::Vertices;
             arrays.push((
-                Some(accessor),
+                Some(name.clone()),
                 Array {
                     layout,
                     usage,

@@ -1,5 +1,7 @@
 //! From triangle meshes to glTF primitives.
 
+use std::collections::VecDeque;
+
 use glam::Vec3;
 use serde_json::{Value, json};
 
@@ -14,6 +16,9 @@ use crate::{
     formats::{ModelMesh, error::Result},
     mesh::{Attribute, Bounds, Semantic, TriMesh},
 };
+
+/// How many different primitives are kept in mind for later ones to share.
+const RECENT_PRIMITIVES: usize = 32;
 
 impl Array {
     pub fn floats(width: usize, usage: Usage, values: &[f32]) -> Self {
@@ -104,6 +109,16 @@ pub fn normalize_directions(values: &mut [f32], width: usize) {
 impl Document {
     /// Writes the primitives that the accessors do not hold yet, and drops what they replace.
     pub fn store_meshes(&mut self, meshes: &[ModelMesh]) -> Result<()> {
+        self.store(meshes, false)
+    }
+
+    /// As [`store_meshes`](Self::store_meshes), for tiny primitives that are mostly equal. Those
+    /// that are share their accessors.
+    pub fn store_repeating_meshes(&mut self, meshes: &[ModelMesh]) -> Result<()> {
+        self.store(meshes, true)
+    }
+
+    fn store(&mut self, meshes: &[ModelMesh], shares: bool) -> Result<()> {
         let changed = || meshes.iter().enumerate().filter(|(_, m)| !m.in_document);
         let (mut old, mut work) = (std::mem::take(&mut self.replaced), Vec::new());
         for (index, mesh) in changed() {
@@ -118,10 +133,25 @@ impl Document {
             }
         }
         self.release_accessors(old)?;
+        let mut recent = VecDeque::new();
         for (place, new, layouts, exact) in work {
             let mut primitive = self.primitive_mut(place).take();
-            self.store_vertices(&mut primitive, new, &layouts, exact);
-            self.store_indices(&mut primitive, new.triangles.as_flattened());
+            let content = (new, layouts, list(&primitive["targets"]).len());
+            if let Some(&(_, twin)) = recent.iter().find(|(other, _)| *other == content) {
+                let twin = self.primitive_mut(twin);
+                for key in ["attributes", "indices", "targets"] {
+                    if let Some(accessors) = twin.get(key) {
+                        primitive[key] = accessors.clone();
+                    }
+                }
+            } else {
+                self.store_vertices(&mut primitive, new, &content.1, exact);
+                self.store_indices(&mut primitive, new.triangles.as_flattened());
+                if shares {
+                    recent.push_front((content, place));
+                    recent.truncate(RECENT_PRIMITIVES);
+                }
+            }
             *self.primitive_mut(place) = primitive;
         }
         Ok(())

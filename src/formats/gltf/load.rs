@@ -25,10 +25,17 @@ impl Document {
         embed_images: bool,
         warnings: &mut Vec<String>,
     ) -> Result<Self> {
-        let Container { mut json, binary } = container;
+        let Container {
+            mut json,
+            binary,
+            other_chunks,
+            warnings: earlier,
+        } = container;
+        warnings.extend(earlier);
         nodes::check_hierarchy(&json)?;
         let buffers = fetch_buffers(&mut json, binary, sidecars)?;
         let mut document = Self::new(json, buffers);
+        document.other_chunks = other_chunks;
         document.check_references()?;
         document.decompress()?;
         document.check_ranges()?;
@@ -43,8 +50,9 @@ impl Document {
 
     #[cfg(feature = "decompress")]
     fn decompress(&mut self) -> Result<()> {
-        super::meshopt::decompress(self)?;
-        super::draco::decompress(self)
+        let mut decoded = super::meshopt::decompress(self)?;
+        decoded.extend(super::draco::decompress(self)?);
+        self.mend(&decoded)
     }
 
     #[cfg(not(feature = "decompress"))]

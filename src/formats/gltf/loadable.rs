@@ -5,6 +5,7 @@ use std::{
     io::Cursor,
 };
 
+use base64::{Engine, engine::general_purpose::STANDARD};
 use image::{DynamicImage, ImageFormat};
 use serde_json::{Value, json};
 
@@ -83,7 +84,7 @@ impl Document {
                     Some(*copies.entry(webp).or_insert_with(copy))
                 }
                 _ if plain.is_none() && is_bare => {
-                    white = white.or_else(|| self.add_png(&white_pixel()));
+                    white = white.or_else(|| Some(self.add_png(white_pixel())));
                     white
                 }
                 _ => plain.or(alternative),
@@ -97,14 +98,12 @@ impl Document {
     fn add_png_copy(&mut self, webp: usize, sidecars: &Sidecars) -> Option<usize> {
         let bytes = self.image_or_linked(webp, sidecars).ok()?;
         let image = image::load_from_memory_with_format(bytes, ImageFormat::WebP).ok()?;
-        self.add_png(&image)
+        Some(self.add_png(to_png(&image)?))
     }
 
-    fn add_png(&mut self, image: &DynamicImage) -> Option<usize> {
-        let mut png = Cursor::new(Vec::new());
-        image.write_to(&mut png, ImageFormat::Png).ok()?;
-        let image = json!({"bufferView": self.add_view(png.into_inner()), "mimeType": "image/png"});
-        Some(json::push(&mut self.json, "images", image))
+    fn add_png(&mut self, png: Vec<u8>) -> usize {
+        let image = json!({"bufferView": self.add_view(png), "mimeType": "image/png"});
+        json::push(&mut self.json, "images", image)
     }
 
     fn name_media_types(&mut self) {
@@ -179,6 +178,17 @@ fn can_be_optional(name: &str) -> bool {
     is_material || IMAGE_EXTENSIONS.contains(&name)
 }
 
-fn white_pixel() -> DynamicImage {
-    image::RgbImage::from_pixel(1, 1, image::Rgb([u8::MAX; 3])).into()
+fn to_png(image: &DynamicImage) -> Option<Vec<u8>> {
+    let mut png = Cursor::new(Vec::new());
+    image.write_to(&mut png, ImageFormat::Png).ok()?;
+    Some(png.into_inner())
+}
+
+fn white_pixel() -> Vec<u8> {
+    let image = image::RgbImage::from_pixel(1, 1, image::Rgb([u8::MAX; 3]));
+    to_png(&image.into()).unwrap_or_default()
+}
+
+pub(super) fn white_pixel_uri() -> String {
+    format!("data:image/png;base64,{}", STANDARD.encode(white_pixel()))
 }

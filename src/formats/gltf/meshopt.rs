@@ -1,5 +1,7 @@
 //! `EXT_meshopt_compression` and `KHR_meshopt_compression`.
 
+use std::collections::BTreeSet;
+
 use bytemuck::{cast_slice, cast_slice_mut};
 use optimesh::{indexcodec, vertexcodec, vertexfilter};
 use serde_json::Value;
@@ -7,6 +9,7 @@ use serde_json::Value;
 use super::{
     Document,
     accessor::Reader,
+    document::views_of,
     json::{self, list, required},
     load::MESHOPT,
 };
@@ -15,8 +18,9 @@ use crate::formats::error::{Result, ensure, fault};
 /// No stream of the format expands more than this.
 const MAX_EXPANSION: usize = 2048;
 
-/// Points every compressed view at its decoded bytes.
-pub fn decompress(document: &mut Document) -> Result<()> {
+/// Points every compressed view at its decoded bytes, and returns the accessors that lie there.
+pub fn decompress(document: &mut Document) -> Result<BTreeSet<usize>> {
+    let mut views = BTreeSet::new();
     for name in MESHOPT {
         let reader = document.reader();
         let mut decoded = Vec::new();
@@ -33,13 +37,16 @@ pub fn decompress(document: &mut Document) -> Result<()> {
             view["buffer"] = document.buffers.len().into();
             view["byteOffset"] = 0.into();
             document.buffers.push(bytes);
+            views.insert(index);
         }
         for buffer in json::list_mut(&mut document.json, "buffers") {
             json::remove_extension(buffer, name);
         }
         document.forget_extension(name);
     }
-    Ok(())
+    let accessors = list(&document.json["accessors"]).iter().enumerate();
+    let decoded = accessors.filter(|(_, own)| views_of(own).any(|view| views.contains(&view)));
+    Ok(decoded.map(|(index, _)| index).collect())
 }
 
 fn decode(reader: &Reader<'_>, extension: &Value) -> Result<Vec<u8>> {

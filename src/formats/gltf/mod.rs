@@ -9,17 +9,23 @@ mod document;
 #[cfg(feature = "decompress")]
 mod draco;
 mod encode;
+mod extensions;
 pub(super) mod images;
 pub(super) mod json;
 mod load;
 mod loadable;
 pub(super) mod materials;
 #[cfg(feature = "decompress")]
+mod mend;
+#[cfg(feature = "decompress")]
 mod meshopt;
 mod nodes;
 mod outline;
 mod pack;
+mod placement;
+mod trim;
 mod unpack;
+mod unused;
 mod uri;
 
 pub(super) use attribute::Place;

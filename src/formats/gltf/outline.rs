@@ -3,30 +3,17 @@
 use serde_json::Value;
 
 use super::{
-    Document,
+    Document, extensions,
     json::{self, list, list_mut, whole},
 };
 use crate::formats::error::Result;
 
-/// The starts of the names of extensions whose references to data are all known here.
-const UNDERSTOOD: [&str; 7] = [
-    "KHR_materials_",
-    "KHR_texture_",
-    "EXT_texture_",
-    "MSFT_texture_dds",
-    "KHR_animation_pointer",
-    "KHR_lights_punctual",
-    "EXT_mesh_gpu_instancing",
-];
-
 impl Document {
-    /// A copy with no textures or animations. `None` if an extension might refer to what goes.
+    /// A copy with no textures or animations. `None` if there are none, or if an extension might
+    /// refer to them.
     pub fn outline(&self) -> Result<Option<Self>> {
-        let is_understood = |name: &Value| {
-            let name = name.as_str().unwrap_or_default();
-            UNDERSTOOD.iter().any(|start| name.starts_with(start))
-        };
-        if !list(&self.json["extensionsUsed"]).iter().all(is_understood) {
+        let has_bulk = ["animations", "images"].map(|key| !list(&self.json[key]).is_empty());
+        if !has_bulk.contains(&true) || extensions::has_unknown(&self.json) {
             return Ok(None);
         }
         let mut copy = self.clone();

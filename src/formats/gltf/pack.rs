@@ -21,6 +21,7 @@ pub struct Packed {
     buffers: Vec<Vec<u8>>,
     pieces: Vec<Piece>,
     length: usize,
+    other_chunks: Vec<u8>,
 }
 
 /// A stretch of an old buffer that views cover without a gap.
@@ -82,6 +83,7 @@ impl Document {
             buffers: self.buffers,
             pieces,
             length,
+            other_chunks: self.other_chunks,
         })
     }
 }
@@ -97,7 +99,8 @@ impl Packed {
         let mut text = serde_json::to_vec(&self.json)?;
         text.resize(text.len().next_multiple_of(4), b' ');
         let binary = self.length.next_multiple_of(4);
-        let total = 20 + text.len() + if binary > 0 { 8 + binary } else { 0 };
+        let total =
+            20 + text.len() + self.other_chunks.len() + if binary > 0 { 8 + binary } else { 0 };
         let too_large = |_| io::Error::other("the GLB would exceed the format's limit of 4 GiB");
         let word = |number: usize| {
             u32::try_from(number)
@@ -118,7 +121,7 @@ impl Packed {
             self.write_buffer(out)?;
             out.write_all(&[0; 3][..binary - self.length])?;
         }
-        Ok(())
+        out.write_all(&self.other_chunks)
     }
 
     /// Writes JSON with the buffer in a `data:` URI, so that there is one file to replace.

@@ -7,7 +7,7 @@ use super::{
     accessor::{Component, Layout},
     attribute::Place,
     decode::read_indices,
-    document::{Array, Usage, views_of},
+    document::{Array, Usage},
     encode::normalize_directions,
     json::{self, optional, whole},
     mode,
@@ -40,16 +40,11 @@ impl Document {
                 }
             }
         }
-        let mut views = BTreeSet::new();
-        for index in floats.keys() {
-            let accessor = &mut self.json["accessors"][index];
-            views.extend(views_of(accessor));
-            json::remove(accessor, "bufferView");
-            json::remove(accessor, "sparse");
-        }
-        self.vacate_views(views)?;
-        for (index, (place, width, values)) in floats {
-            self.set_accessor(index, Array::floats(width, Usage::Vertices, &values));
+        let array = |(&index, (_, width, values)): (&usize, &(Place, usize, Vec<f32>))| {
+            (index, Array::floats(*width, Usage::Vertices, values))
+        };
+        self.replace_accessors(floats.iter().map(array).collect())?;
+        for (index, (place, _, values)) in floats {
             if place.name == "POSITION" {
                 self.set_bounds(index, &values);
             }

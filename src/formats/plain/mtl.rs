@@ -7,6 +7,7 @@ use serde_json::Value;
 use super::material::{Material, Texture};
 use crate::formats::{
     Model,
+    blanks::plain_blanks,
     error::Result,
     gltf::{
         images::media_type,
@@ -24,6 +25,13 @@ pub fn read(
     warnings: &mut Vec<String>,
 ) -> Vec<String> {
     let text = text::to_utf8(bytes);
+    let text = plain_blanks(&text).unwrap_or_else(|fault| {
+        warnings.push(format!(
+            "a statement is ignored: {}",
+            fault.in_file(path.as_ref())
+        ));
+        text.as_ref().into()
+    });
     let folder = &path[..path.rfind('/').map_or(0, |slash| slash + 1)];
     let names = materials.iter().map(|material| material.name.clone());
     let wanted: BTreeMap<_, _> = names.zip(0..).collect();
@@ -150,11 +158,11 @@ impl<'a> Library<'a> {
     /// The name for primitives with no material, which would otherwise inherit the one before.
     pub const NO_MATERIAL: &'static str = "none";
 
-    /// `file_name` turns a suffix into the name of a sidecar.
+    /// `file_name` names a sidecar, given its suffix and its content.
     pub fn new(
         model: &'a Model,
         used: &BTreeSet<usize>,
-        file_name: impl Fn(&str) -> String,
+        file_name: impl Fn(&str, &[u8]) -> String,
     ) -> Self {
         let mut library = Self::default();
         let mut taken = BTreeSet::from([String::new(), Self::NO_MATERIAL.to_owned()]);
@@ -195,7 +203,7 @@ impl<'a> Library<'a> {
         &mut self,
         model: &'a Model,
         info: &Value,
-        file_name: impl Fn(&str) -> String,
+        file_name: impl Fn(&str, &[u8]) -> String,
     ) -> Option<String> {
         let image = whole(&model.json()["textures"][whole(&info["index"])?]["source"])?;
         let bytes = model.image(image)?;
@@ -203,7 +211,12 @@ impl<'a> Library<'a> {
             "image/jpeg" => "jpg",
             other => other.rsplit(['/', '.']).next()?,
         };
-        let name = || (file_name(&format!(".image{image}.{extension}")), bytes);
+        let name = || {
+            (
+                file_name(&format!(".image{image}.{extension}"), bytes),
+                bytes,
+            )
+        };
         Some(self.images.entry(image).or_insert_with(name).0.clone())
     }
 }

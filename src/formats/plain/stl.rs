@@ -7,6 +7,7 @@ use glam::Vec3;
 use super::{Placed, Plain, material::Material, polygon::Triangulator, to_linear, welder::Welder};
 use crate::{
     formats::{
+        blanks::plain_blanks,
         error::{Result, ensure, fault},
         format::check_triangle_count,
         text::{self, Words, finite, quoted},
@@ -105,7 +106,8 @@ fn facet_color(facet: &[u8; FACET]) -> Option<u32> {
 }
 
 fn read_text(text: &[u8]) -> Result<Plain> {
-    let mut words = Words::new(text);
+    let text = plain_blanks(text)?;
+    let mut words = Words::new(&text);
     let mesh = read_solids(&mut words).map_err(|fault| fault.at_line(words.line))?;
     Ok(Plain::from_primitives(vec![mesh]))
 }

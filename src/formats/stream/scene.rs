@@ -10,6 +10,7 @@ use crate::{
         Model, ModelFile, ModelMesh,
         error::{Fault, Result, ensure},
         gltf::{Document, Place, WebpFallback},
+        limits,
         model::Geometry,
     },
     mesh::{Attribute, Semantic, TriMesh},
@@ -18,6 +19,9 @@ use crate::{
 /// An outline is sent ahead only if the whole scene is this many times as large, and this many
 /// bytes larger.
 const WORTH_AN_OUTLINE: (usize, usize) = (2, 16 << 10);
+
+/// From this many objects of JSON on, equal stand-ins share their accessors.
+const LARGE_SCENE: usize = 1000;
 
 /// The GLBs of a stream.
 pub struct Scenes {
@@ -31,8 +35,14 @@ pub fn write(model: &Model) -> Result<Scenes> {
         let stand_ins = Geometry::Source(mesh.primitives().iter().map(stand_in).collect());
         ModelMesh::new(mesh.name(), mesh.slots.clone(), stand_ins, false)
     };
+    let objects = limits::count_objects(model.json());
+    limits::check_objects(2 * objects, "a stream of it")?;
     let mut document = model.document.clone();
-    document.store_meshes(&model.meshes.iter().map(replaced).collect::<Vec<_>>())?;
+    let meshes: Vec<_> = model.meshes.iter().map(replaced).collect();
+    match objects >= LARGE_SCENE {
+        true => document.store_repeating_meshes(&meshes)?,
+        false => document.store_meshes(&meshes)?,
+    }
     let to_glb = |document: Document| document.pack(WebpFallback::Itself)?.to_glb();
     let outline = document.outline()?.map(to_glb);
     let whole = to_glb(document)?;

@@ -72,7 +72,7 @@ fn read(reader: &Reader<'_>, mesh: usize, extension: &Value) -> Result<StoredCha
     let bytes = header
         .buffer_view
         .map_or(Ok(&[][..]), |view| reader.view(view))?;
-    let source = read_mesh(reader, mesh, false)?;
+    let source = read_mesh(reader, mesh, None)?;
     let slots = header.primitives.iter().map(|primitive| &primitive.index);
     ensure!(
         slots.eq(&source.slots) && checksum(&source.primitives, bytes) == header.checksum,

@@ -6,7 +6,7 @@ use glam::Vec3;
 
 use crate::{
     formats::{
-        error::{Result, fault},
+        error::{Fault, Result, fault},
         plain::{Plain, polygon::Triangulator, splitter::Splitter, to_linear},
     },
     mesh::{Attribute, Semantic, TriMesh},
@@ -14,6 +14,9 @@ use crate::{
 
 /// Stands for an index that a corner leaves out.
 pub const ABSENT: u32 = u32::MAX;
+
+/// Stands for an index that counts back past the start of its list.
+pub const BEFORE_START: u32 = ABSENT - 1;
 
 /// The indices of a position, a texture coordinate and a normal, from 0.
 pub type Corner = [u32; 3];
@@ -50,16 +53,27 @@ impl Lists {
             .find(|&(list, index)| index != ABSENT && index as usize >= lengths[list])
     }
 
-    pub fn check(&self, corners: &[Corner]) -> Result<()> {
-        let Some((list, index)) = self.overrun(corners) else {
-            return Ok(());
-        };
-        let what = ["vertex", "texture coordinate", "normal"][list];
-        let has = self.lengths()[list];
-        Err(fault!(
-            "face refers to {what} {}, but the file has {has}",
-            index + 1
-        ))
+    /// Removes references to texture coordinates and normals that do not exist, and describes the
+    /// first. A missing vertex is an error.
+    pub fn drop_missing(&self, corners: &mut [Corner]) -> Result<Option<Fault>> {
+        let (lengths, mut first) = (self.lengths(), None);
+        for (list, index) in corners.iter_mut().flat_map(|corner| (0..3).zip(corner)) {
+            let has = lengths[list];
+            if *index == ABSENT || (*index as usize) < has {
+                continue;
+            }
+            let what = ["vertex", "texture coordinate", "normal"][list];
+            let old = std::mem::replace(index, ABSENT);
+            let fault = || match old {
+                BEFORE_START => fault!("face counts back past the first {what}"),
+                _ => fault!("face refers to {what} {}, but the file has {has}", old + 1),
+            };
+            if list == 0 {
+                return Err(fault());
+            }
+            first.get_or_insert_with(fault);
+        }
+        Ok(first)
     }
 
     /// Linear colours for these positions, if the file has any.

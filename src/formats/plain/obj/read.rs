@@ -2,8 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use super::parts::{ABSENT, Corner, Lists, Parts, Shape};
+use super::parts::{ABSENT, BEFORE_START, Corner, Lists, Parts, Shape};
 use crate::formats::{
+    blanks::plain_blanks,
     error::{Result, ensure, fault},
     plain::{Plain, flip_v, material::Material},
     sidecar::path_or_name,
@@ -12,6 +13,7 @@ use crate::formats::{
 
 pub fn read(bytes: &[u8]) -> Result<Plain> {
     let text = text::to_utf8(bytes);
+    let text = plain_blanks(&text)?;
     let (mut words, mut parser) = (Words::new(&text), Parser::default());
     while let Some(keyword) = words.anywhere() {
         let line = words.line;
@@ -33,6 +35,8 @@ struct Parser {
     /// Shapes that refer to vertices further down, with their material and line.
     early: Vec<(Shape, Vec<Corner>, Option<usize>, usize)>,
     short_faces: usize,
+    /// The first line with a normal, texture coordinate or colour that is not finite.
+    first_blank: Option<usize>,
 }
 
 impl Parser {
@@ -42,11 +46,15 @@ impl Parser {
             b"f" | b"F" | b"fo" => self.shape(Shape::Face, words)?,
             b"l" | b"L" => self.shape(Shape::Line, words)?,
             b"p" | b"P" => self.shape(Shape::Points, words)?,
-            _ if keyword.eq_ignore_ascii_case(b"vn") => self.lists.normals.push(triple(words)?),
+            _ if keyword.eq_ignore_ascii_case(b"vn") => {
+                let normal = [field(words), field(words), field(words)];
+                let normal = self.detail(normal, words.line)?;
+                self.lists.normals.push(normal.unwrap_or_default());
+            }
             _ if keyword.eq_ignore_ascii_case(b"vt") => {
-                let u = finite(field(words))?;
-                let v = field(words).map_or(Ok(0.0), |word| finite(Some(word)))?;
-                self.lists.uvs.push(flip_v([u, v]));
+                let uv = [field(words), field(words).or(Some(b"0"))];
+                let uv = self.detail(uv, words.line)?;
+                self.lists.uvs.push(flip_v(uv.unwrap_or_default()));
             }
             _ if keyword.eq_ignore_ascii_case(b"usemtl") => self.use_material(words.rest_of_line()),
             _ if keyword.eq_ignore_ascii_case(b"mtllib") => {
@@ -62,17 +70,35 @@ impl Parser {
         let position = triple(words)?;
         if let Some(red) = field(words)
             && let (Some(green), Some(blue)) = (field(words), field(words))
+            && let Some(color) = self.detail([red, green, blue].map(Some), words.line)?
         {
-            let color = [
-                finite(Some(red))?,
-                finite(Some(green))?,
-                finite(Some(blue))?,
-            ];
             self.lists.colors.resize(self.lists.positions.len(), None);
             self.lists.colors.push(Some(color));
         }
         self.lists.positions.push(position.into());
         Ok(())
+    }
+
+    /// Numbers that a mesh can do without. `None` if one is NaN or infinite, as exporters write
+    /// where they have divided by zero.
+    #[inline]
+    fn detail<const N: usize>(
+        &mut self,
+        words: [Option<&[u8]>; N],
+        line: usize,
+    ) -> Result<Option<[f32; N]>> {
+        let mut numbers = [0.0; N];
+        for (number, word) in numbers.iter_mut().zip(words) {
+            match finite(word) {
+                Ok(value) => *number = value,
+                Err(_) if word.is_some_and(text::is_not_finite) => {
+                    self.first_blank.get_or_insert(line);
+                    return Ok(None);
+                }
+                Err(fault) => return Err(fault),
+            }
+        }
+        Ok(Some(numbers))
     }
 
     fn shape(&mut self, shape: Shape, words: &mut Words<'_>) -> Result<()> {
@@ -129,12 +155,21 @@ impl Parser {
     }
 
     fn finish(mut self) -> Result<Plain> {
-        for (shape, corners, material, line) in self.early {
-            self.lists
-                .check(&corners)
+        let mut first_lack = None;
+        for (shape, mut corners, material, line) in self.early {
+            let lack = self
+                .lists
+                .drop_missing(&mut corners)
                 .map_err(|fault| fault.at_line(line))?;
+            first_lack = first_lack.or(lack.map(|fault| (line, fault.cause)));
             self.parts.add(shape, &corners, material, &self.lists);
         }
+        self.plain.warnings.extend(first_lack.map(|(line, cause)| {
+            format!("line {line}: {cause}; such faces are read without them")
+        }));
+        self.plain.warnings.extend(self.first_blank.map(|line| {
+            format!("line {line}: normals, texture coordinates and colours that are not finite are ignored")
+        }));
         ensure!(
             !self.lists.positions.is_empty(),
             "there are no vertices and no triangles: this is not an OBJ mesh"
@@ -160,7 +195,9 @@ impl Parser {
 fn field<'a>(words: &mut Words<'a>) -> Option<&'a [u8]> {
     loop {
         let mut word = words.on_line()?;
-        if let Some(hash) = word.iter().position(|&byte| byte == b'#') {
+        if let Some(hash) = word.iter().position(|&byte| byte == b'#')
+            && !text::is_not_finite(word)
+        {
             words.rest_of_line();
             return Some(&word[..hash]).filter(|word| !word.is_empty());
         }
@@ -200,6 +237,7 @@ fn corner(word: &[u8], lengths: [usize; 3]) -> Result<Corner> {
             None => return Err(fault!("{} is not a corner of a face", quoted(word))),
             // Some exporters write 0 for a texture coordinate or normal that is absent.
             Some(0) => ABSENT,
+            Some(back) if backwards && list > 0 && back as usize > lengths[list] => BEFORE_START,
             Some(back) if backwards => {
                 (lengths[list] as u32).checked_sub(back).ok_or_else(|| {
                     fault!(

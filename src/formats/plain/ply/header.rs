@@ -1,6 +1,7 @@
 //! The header, which describes the elements of a PLY file.
 
 use crate::formats::{
+    blanks::plain_blanks_from,
     error::{Result, ensure, fault},
     sidecar::path_or_name,
     text::{self, Words, quoted},
@@ -109,7 +110,8 @@ impl Header {
                 words.next_line(),
                 "the file is cut short: the header has no `end_header`"
             );
-            let line = text::to_str(words.rest_of_line());
+            let line = plain_blanks_from(words.rest_of_line(), words.line)?;
+            let line = text::to_str(&line);
             if line.eq_ignore_ascii_case("end_header") {
                 break;
             }

@@ -7,6 +7,7 @@ use super::{
 };
 use crate::{
     formats::{
+        blanks::plain_blanks_from,
         error::{Result, fault},
         plain::{
             Plain, flip_v,
@@ -30,7 +31,10 @@ pub fn read(bytes: &[u8]) -> Result<Plain> {
         .encoding
         .ok_or_else(|| fault!("the header has no `format` line"))?
     {
-        Encoding::Ascii => read_body(&header, words),
+        Encoding::Ascii => {
+            let (rest, line) = (&plain_blanks_from(words.rest, words.line)?, words.line);
+            read_body(&header, Words { rest, line })
+        }
         Encoding::LittleEndian => read_body(&header, binary(false)),
         Encoding::BigEndian => read_body(&header, binary(true)),
     }?;

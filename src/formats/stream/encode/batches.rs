@@ -50,7 +50,12 @@ impl Batches {
 
     fn refine(&mut self, source: &Source<'_>, progressive: &Progressive, times: &[usize]) {
         let record = progressive.forest();
-        let forest = Forest { record, source };
+        let lanes = &source.lanes_in(record);
+        let forest = Forest {
+            record,
+            source,
+            lanes,
+        };
         let mut splitter = Splitter::new(forest);
         let (removals, triangles): (Vec<_>, Vec<_>) = forest.removals().into_iter().unzip();
         let mut taken = 0;

@@ -3,13 +3,18 @@
 use glam::Vec3;
 
 use super::source::Source;
-use crate::{contract::Record, formats::stream::patch::NONE};
+use crate::{
+    contract::{Lanes, Record},
+    formats::stream::patch::NONE,
+};
 
 /// Reads a record by the vertices of its source.
 #[derive(Clone, Copy)]
 pub struct Forest<'a> {
     pub record: &'a Record,
     pub source: &'a Source<'a>,
+    /// From [`Source::lanes_in`].
+    pub lanes: &'a [Vec<Lanes>],
 }
 
 /// What a vertex of the source has become at some time.
@@ -60,9 +65,10 @@ impl Forest<'_> {
     pub fn read_row(&self, row: &mut Vec<u32>, primitive: u32, of: Ancestor) {
         row.clear();
         if let Some(wedges) = &self.record.wedges {
-            let like = &self.source.primitives[primitive as usize].attributes;
-            let attributes = wedges.attributes(like, &[of.wedge], &[of.node]);
-            self.source.extend_row(row, primitive, &attributes, 0);
+            for lanes in &self.lanes[primitive as usize] {
+                let numbers = wedges.numbers(lanes, of.wedge, of.node);
+                row.extend_from_slice(bytemuck::cast_slice(numbers));
+            }
         }
     }
 

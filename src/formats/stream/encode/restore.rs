@@ -72,7 +72,7 @@ impl<'a> Restorer<'a> {
         self.key.clear();
         self.key.push(primitive);
         self.key.extend(bits(mesh.positions[vertex]));
-        (self.source).extend_row(&mut self.key, primitive, &mesh.attributes, vertex);
+        (self.source).extend_row(&mut self.key, primitive, vertex);
     }
 
     fn position(&self) -> [u32; 3] {

@@ -1,6 +1,9 @@
 //! The mesh that a stream must arrive at.
 
-use crate::mesh::{Attribute, TriMesh};
+use crate::{
+    contract::{Lanes, Record},
+    mesh::TriMesh,
+};
 
 /// A triangle of the source, with its vertices numbered through all primitives.
 #[derive(Clone, Copy)]
@@ -37,14 +40,22 @@ impl<'a> Source<'a> {
         }
     }
 
-    /// Appends the row of one vertex of `attributes`, which are like those of `primitive`.
-    pub fn extend_row(
-        &self,
-        row: &mut Vec<u32>,
-        primitive: u32,
-        attributes: &[Attribute],
-        vertex: usize,
-    ) {
+    /// For each primitive, where `record` keeps its attributes, in the order of a row.
+    pub fn lanes_in(&self, record: &Record) -> Vec<Vec<Lanes>> {
+        let of_primitive = |(mesh, order): (&TriMesh, &Vec<usize>)| {
+            let find = |&place: &usize| record.wedges.as_ref()?.lanes_of(&mesh.attributes[place]);
+            order.iter().filter_map(find).collect()
+        };
+        self.primitives
+            .iter()
+            .zip(&self.orders)
+            .map(of_primitive)
+            .collect()
+    }
+
+    /// Appends the row of one vertex of a primitive.
+    pub fn extend_row(&self, row: &mut Vec<u32>, primitive: u32, vertex: usize) {
+        let attributes = &self.primitives[primitive as usize].attributes;
         for &place in &self.orders[primitive as usize] {
             row.extend(attributes[place].row(vertex).iter().map(|v| v.to_bits()));
         }
