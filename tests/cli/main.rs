@@ -4,6 +4,7 @@ mod budgets;
 mod commands;
 mod failures;
 mod folder;
+mod pipeline;
 mod preview;
 mod streams;
 #[path = "../support/mod.rs"]

@@ -1,6 +1,6 @@
 //! The command line.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use bevy_geomorph::{
     chain::Method,
@@ -48,7 +48,8 @@ impl Cli {
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// Add a chain of levels to every mesh, in a GLB that a game loads with no asset processor
+    /// Add a chain of levels to every mesh, in a GLB that a game loads with no asset processor; takes
+    /// a model or a folder of them
     Build(Build),
     /// Reduce a model to one level of detail
     Simplify(Simplify),
@@ -65,12 +66,23 @@ pub enum Command {
 }
 
 impl Command {
+    /// The file that it writes.
+    pub fn output(&self) -> Option<&Path> {
+        match self {
+            Self::Build(Build { output, .. })
+            | Self::Simplify(Simplify { output, .. })
+            | Self::Extract(Extract { output, .. })
+            | Self::Stream(Stream { output, .. })
+            | Self::Preview(Preview { output, .. }) => Some(output),
+            Self::Compare(_) | Self::Info(_) => None,
+        }
+    }
+
     /// Fills in what flags imply, or tells which do not go together.
     fn settle(&mut self) -> Result<(), &'static str> {
         match self {
-            Self::Build(Build { tuning, .. }) | Self::Preview(Preview { tuning, .. }) => {
-                tuning.settle()
-            }
+            Self::Build(build) => build.check_output().and_then(|()| build.tuning.settle()),
+            Self::Preview(Preview { tuning, .. }) => tuning.settle(),
             Self::Simplify(Simplify { target, tuning, .. }) => {
                 // Removing features needs no target: all else then stays as it is.
                 if target.triangles.is_none() && target.ratio.is_none() {
@@ -91,14 +103,32 @@ impl Command {
 
 #[derive(Args)]
 pub struct Build {
-    /// The model
+    /// The model, or a folder of models
     #[arg(value_name = "IN")]
     pub input: PathBuf,
-    /// The file to write
-    #[arg(short, long, value_name = "OUT.glb", value_parser = output(&[Format::Glb, Format::Gltf]))]
+    /// The file to write, or the folder; what is up to date there is not built again
+    #[arg(short, long, value_name = "OUT.glb|FOLDER")]
     pub output: PathBuf,
     #[command(flatten)]
     pub tuning: Tuning,
+}
+
+impl Build {
+    fn check_output(&self) -> Result<(), &'static str> {
+        let is_gltf = matches!(
+            Format::from_path(&self.output),
+            Some(Format::Glb | Format::Gltf)
+        );
+        // A folder that is missing is bad input, and is reported as such.
+        let is_missing_folder = !self.input.exists() && Format::from_path(&self.input).is_none();
+        match (self.input.is_dir(), is_gltf) {
+            (true, true) => Err("the input is a folder, so --output must be a folder too"),
+            (false, false) if !is_missing_folder => {
+                Err("the name after --output must end in .glb or .gltf")
+            }
+            _ => Ok(()),
+        }
+    }
 }
 
 #[derive(Args)]

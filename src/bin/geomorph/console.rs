@@ -72,6 +72,13 @@ impl Progress {
         |share| self.0.set_position((share * Self::STEPS) as u64)
     }
 
+    /// Names work in `count` parts, each of which calls the function that is returned.
+    pub fn counter(&self, stage: &'static str, count: usize) -> impl Fn() + Sync {
+        self.0.set_length(count as u64);
+        self.restyle("{spinner} {msg} {bar:40} {pos}/{len} {elapsed}", stage);
+        || self.0.inc(1)
+    }
+
     fn restyle(&self, template: &str, stage: &'static str) {
         if let Ok(style) = ProgressStyle::with_template(template) {
             self.0.set_style(style);

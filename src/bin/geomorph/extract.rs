@@ -15,6 +15,7 @@ use serde_json::json;
 use crate::{
     args::Extract,
     console::{Outcome, Progress, counted, grouped, warnings_of},
+    output::save_keeping_input,
     world::{World, keeps_instances},
 };
 
@@ -32,14 +33,17 @@ pub fn run(args: &Extract) -> Result<Outcome, FileError> {
         warnings.push(format!("{name}: {warning}"));
     }
     progress.stage("writing");
-    model.save(&args.output)?;
+    let backup = save_keeping_input(model, &args.input, &args.output)?;
 
     let (name, count) = (
         args.output.display(),
         counted(triangles, "triangle", "triangles"),
     );
     Ok(Outcome {
-        text: vec![format!("wrote {name}: {count}")],
+        text: [format!("wrote {name}: {count}")]
+            .into_iter()
+            .chain(backup)
+            .collect(),
         json: json!({"triangles": triangles}),
         warnings,
     })

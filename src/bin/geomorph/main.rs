@@ -6,7 +6,9 @@ mod build;
 mod compare;
 mod console;
 mod extract;
+mod folder;
 mod info;
+mod output;
 mod preview;
 mod report;
 mod settings;
@@ -23,17 +25,22 @@ use console::Outcome;
 
 fn main() -> ExitCode {
     let cli = Cli::read();
-    let outcome = start_threads(cli.threads).and_then(|()| run(&cli.command));
-    match outcome.and_then(|outcome| outcome.print(cli.json)) {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(error) => {
-            console::complain("error", &error.to_string());
-            ExitCode::FAILURE
-        }
+    let errors = start_threads(cli.threads).and_then(|()| {
+        let (outcome, failures) = match &cli.command {
+            Command::Build(args) if args.input.is_dir() => folder::build(args)?,
+            command => (run(command)?, Vec::new()),
+        };
+        outcome.print(cli.json).map(|()| failures)
+    });
+    let errors = errors.unwrap_or_else(|error| vec![error]);
+    for error in &errors {
+        console::complain("error", &error.to_string());
     }
+    ExitCode::from(u8::from(!errors.is_empty()))
 }
 
 fn run(command: &Command) -> Result<Outcome, FileError> {
+    command.output().map(output::check_writable).transpose()?;
     match command {
         Command::Build(args) => build::run(args),
         Command::Simplify(args) => simplify::run(args),

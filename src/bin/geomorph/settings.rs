@@ -1,6 +1,6 @@
 //! The settings of each mesh, from the settings file and the flags.
 
-use std::{fs::File, io::Read, path::Path};
+use std::{collections::BTreeSet, fs::File, io::Read, path::Path};
 
 use bevy_geomorph::{
     chain::{ChainSettings, LodSettings},
@@ -46,19 +46,49 @@ impl<'a> Settings<'a> {
         };
     }
 
+    /// Text that differs whenever the settings do.
+    pub fn fingerprint(&self) -> String {
+        let Tuning {
+            config: _,
+            method,
+            pair_threshold,
+            lock_border,
+            remove_features,
+        } = self.flags;
+        format!(
+            "{:?}",
+            (
+                &self.file,
+                method,
+                pair_threshold,
+                lock_border,
+                remove_features
+            )
+        )
+    }
+
+    /// The names in the settings file that a mesh of `model` has.
+    pub fn named_meshes(&self, model: &Model) -> BTreeSet<String> {
+        let names = model.meshes().iter().map(ModelMesh::name);
+        let named = names.filter(|name| self.file.meshes.contains_key(*name));
+        named.map(str::to_owned).collect()
+    }
+
     /// One for each name in the settings file that no mesh has.
     pub fn warnings(&self, model: &Model) -> Vec<String> {
-        let path = self
-            .flags
-            .config
-            .as_deref()
-            .unwrap_or(Path::new(""))
-            .display();
-        let names = self.file.meshes.keys();
-        let unknown = names.filter(|name| model.meshes().iter().all(|m| m.name() != *name));
-        unknown
-            .map(|name| format!("{path}: no mesh is called \"{name}\""))
-            .collect()
+        self.warnings_but_for(&self.named_meshes(model))
+    }
+
+    /// One for each name in the settings file but those that are `found`.
+    pub fn warnings_but_for(&self, found: &BTreeSet<String>) -> Vec<String> {
+        let path = self.flags.config.as_deref().unwrap_or(Path::new(""));
+        let unknown = self
+            .file
+            .meshes
+            .keys()
+            .filter(|name| !found.contains(*name));
+        let warning = |name| format!("{}: no mesh is called \"{name}\"", path.display());
+        unknown.map(warning).collect()
     }
 }
 

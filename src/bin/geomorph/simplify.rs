@@ -12,6 +12,7 @@ use crate::{
     args::Simplify,
     budget::{Claim, share_out},
     console::{Outcome, Progress, counted, grouped},
+    output::save_keeping_input,
     report::Report,
     settings::Settings,
     world::World,
@@ -48,7 +49,7 @@ pub fn run(args: &Simplify) -> Result<Outcome, FileError> {
     }
 
     progress.stage("writing");
-    model.save(&args.output)?;
+    let backup = save_keeping_input(model, &args.input, &args.output)?;
     let kept = match before {
         0 => "no triangles".to_owned(),
         _ => format!(
@@ -62,7 +63,9 @@ pub fn run(args: &Simplify) -> Result<Outcome, FileError> {
         args.output.display(),
         report.times()
     );
-    Ok(report.into_outcome(summary))
+    let mut outcome = report.into_outcome(summary);
+    outcome.text.extend(backup);
+    Ok(outcome)
 }
 
 /// Gives each mesh its one level: by error, or as its share of `total` triangles.
