@@ -8,6 +8,7 @@ fn wrong_usage_exits_with_2() {
         "polish rock.ply",
         "build rock.ply",
         "build rock.ply -o a.obj",
+        "build . -o a.glb",
         "build rock.ply -o a.glb --method best",
         "build rock.ply -o a.glb --threads 0",
         "build rock.ply -o a.glb --method greedy-cuts --remove-features 1%",
@@ -65,6 +66,7 @@ fn bad_input_exits_with_1_and_one_message_and_keeps_the_old_output() {
             "extract built.glb -o old.glb --triangles 99",
             "built.glb: --triangles reads a stream",
         ),
+        ("build gone -o .", "gone: cannot read"),
         ("build gone.obj -o old.glb", "gone.obj: cannot read"),
         (
             "build cut.ply -o old.glb",

@@ -181,3 +181,18 @@ fn an_unwritable_output_is_reported_before_the_input_is_read() {
     }
     assert_eq!(names(&folder, "."), ["rock.ply", "taken.glb"]);
 }
+
+#[test]
+fn a_scene_of_very_many_instances_is_built_but_not_drawn() {
+    let folder = Folder::new();
+    folder.add_scene(|gltf| {
+        let accessors = gltf["accessors"].as_array_mut().unwrap();
+        accessors.push(json!({"componentType": 5126, "type": "VEC3", "count": 300_000}));
+        let copies = json!({"attributes": {"TRANSLATION": accessors.len() - 1}});
+        gltf["nodes"][1]["extensions"] = json!({"EXT_mesh_gpu_instancing": copies});
+    });
+    folder.text("build scene.gltf -o a.glb");
+    let output = folder.run("preview a.glb -o a.png");
+    let stderr = String::from_utf8(output.stderr).unwrap();
+    assert!(stderr.contains("a.glb: its scene is too large"), "{stderr}");
+}

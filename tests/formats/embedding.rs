@@ -82,3 +82,12 @@ fn unknown_chunks_of_a_glb_survive() {
     glb[8..12].copy_from_slice(&length.to_le_bytes());
     assert_eq!(read("a.glb", &glb).into_glb().unwrap(), glb);
 }
+
+#[test]
+fn an_unknown_chunk_never_stands_in_place_of_the_binary_one() {
+    let mut glb = join_glb(&json!({"asset": {"version": "2.0"}}), b"data");
+    let kind = glb.len() - 8;
+    glb[kind..kind + 4].copy_from_slice(b"ACME");
+    let written = read("a.glb", glb).into_glb().unwrap();
+    assert!(written.ends_with(b"BIN\0\0\0\0\0\x04\0\0\0ACMEdata"));
+}

@@ -114,16 +114,19 @@ pub struct Build {
 }
 
 impl Build {
-    fn check_output(&self) -> Result<(), &'static str> {
-        let is_gltf = matches!(
+    pub fn writes_folder(&self) -> bool {
+        !matches!(
             Format::from_path(&self.output),
             Some(Format::Glb | Format::Gltf)
-        );
+        )
+    }
+
+    fn check_output(&self) -> Result<(), &'static str> {
         // A folder that is missing is bad input, and is reported as such.
         let is_missing_folder = !self.input.exists() && Format::from_path(&self.input).is_none();
-        match (self.input.is_dir(), is_gltf) {
-            (true, true) => Err("the input is a folder, so --output must be a folder too"),
-            (false, false) if !is_missing_folder => {
+        match (self.input.is_dir(), self.writes_folder()) {
+            (true, false) => Err("the input is a folder, so --output must be a folder too"),
+            (false, true) if !is_missing_folder => {
                 Err("the name after --output must end in .glb or .gltf")
             }
             _ => Ok(()),

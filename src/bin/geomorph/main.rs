@@ -27,7 +27,7 @@ fn main() -> ExitCode {
     let cli = Cli::read();
     let errors = start_threads(cli.threads).and_then(|()| {
         let (outcome, failures) = match &cli.command {
-            Command::Build(args) if args.input.is_dir() => folder::build(args)?,
+            Command::Build(args) if args.writes_folder() => folder::build(args)?,
             command => (run(command)?, Vec::new()),
         };
         outcome.print(cli.json).map(|()| failures)

@@ -23,6 +23,9 @@ use crate::{
 const SIDE: Vec3 = Vec3::new(0.55, 0.4, 1.0);
 /// A level with no visible error at all is drawn as if the model were this many pixels across.
 const LARGEST: f32 = 16_384.0;
+/// The most primitives and triangles that are drawn, with every instance counted.
+const MOST_OBJECTS: usize = 2_000_000;
+const MOST_TRIANGLES: usize = 250_000_000;
 
 /// The instances that the sheet shows.
 struct Subject<'a> {
@@ -38,6 +41,9 @@ pub fn run(args: &Preview) -> Result<Outcome, FileError> {
     let settings = Settings::read(&args.tuning)?;
     let mut model = Model::open(&args.input)?;
     let world = World::of(&model)?;
+    if args.mesh.is_none() {
+        check_size(&model).map_err(|cause| FileError::new(&args.input, cause))?;
+    }
     let chosen = args.mesh.as_deref().map(|name| find_mesh(&model, name));
     let chosen = chosen
         .transpose()
@@ -74,6 +80,24 @@ pub fn run(args: &Preview) -> Result<Outcome, FileError> {
         json: json!({"levels": levels}),
         warnings: [warnings_of(&model, &args.input), settings.warnings(&model)].concat(),
     })
+}
+
+fn check_size(model: &Model) -> Result<(), String> {
+    let meshes = model.meshes().iter().map(ModelMesh::primitives);
+    let sizes: Vec<_> = meshes.map(|own| (own.len(), triangle_count(own))).collect();
+    let (mut objects, mut triangles) = (0_usize, 0_usize);
+    for instance in model.instances() {
+        objects = objects.saturating_add(sizes[instance.mesh].0);
+        triangles = triangles.saturating_add(sizes[instance.mesh].1);
+    }
+    if objects <= MOST_OBJECTS && triangles <= MOST_TRIANGLES {
+        return Ok(());
+    }
+    let [objects, triangles] = [objects, triangles].map(grouped);
+    Err(format!(
+        "its scene is too large to draw, at {triangles} triangles in {objects} primitives: \
+         choose one mesh with --mesh"
+    ))
 }
 
 fn find_mesh(model: &Model, name: &str) -> Result<usize, String> {

@@ -48,6 +48,12 @@ impl Document {
     pub(super) fn make_loadable(&mut self, webp: WebpFallback<'_>) -> Result<()> {
         self.give_textures_sources(webp);
         self.name_media_types();
+        // The loader takes the chunk after the JSON for the binary one.
+        if !self.other_chunks.is_empty()
+            && list(&self.json["bufferViews"]).iter().all(Value::is_null)
+        {
+            self.add_view(vec![0; 4]);
+        }
         if let Some(Value::Array(required)) = self.json.get_mut("extensionsRequired") {
             required.retain(|name| !name.as_str().is_some_and(can_be_optional));
             if required.is_empty() {
