@@ -65,10 +65,10 @@ impl Model {
         let tally = Tally::new(&sizes, progress);
         let uses_materials = |mesh| settings_of(mesh).is_some_and(|own| own.use_materials);
         let start = Instant::now();
-        let looks = (0..sizes.len())
-            .any(uses_materials)
-            .then(|| self.looks())
-            .unwrap_or_default();
+        let looks = match (0..sizes.len()).any(uses_materials) {
+            true => self.looks(),
+            false => Default::default(),
+        };
         let preparing = start.elapsed();
         let meshes = self.meshes.par_iter_mut().with_max_len(1).enumerate();
         let results: Vec<_> = meshes

@@ -47,3 +47,42 @@ fn decoded_values_are_valid_again() {
     let accessors = &split_glb(&glb).0["accessors"];
     assert_eq!(accessors[uvs]["max"], json!([0.25, 0.5]));
 }
+
+/// One triangle in Draco's sequential encoding, with raw positions and weights.
+fn draco_triangle(size: f32, weight: f32) -> Vec<u8> {
+    let header = b"DRACO\x02\x02\x01\x00\x00\x00";
+    let connectivity = [1, 3, 1, 0, 1, 2];
+    // One decoder of two attributes. Each has a kind, a type, a width, a flag and an id.
+    let attributes = [1, 2, 0, 9, 3, 0, 0, 4, 9, 4, 0, 1, 0, 0];
+    let mut values = vec![0.0, 0.0, 0.0, size, 0.0, 0.0, 0.0, size, 0.0];
+    values.extend([weight, weight, 0.0, 0.0].repeat(3));
+    let values = bytemuck::cast_slice(&values);
+    [&header[..], &connectivity, &attributes, values].concat()
+}
+
+#[test]
+fn draco_primitives_keep_their_own_data_and_weights_that_add_up() {
+    let mut gltf = square();
+    let joints = json!({"componentType": 5121, "type": "VEC4", "count": 3});
+    add_accessor(&mut gltf, &[0_u8, 1, 2, 3].repeat(3), joints);
+    let mut primitives = Vec::new();
+    for (size, kind) in [(1.0, "VEC3"), (2.0, "VEC4")] {
+        let accessor = json!({"componentType": 5126, "type": kind, "count": 3});
+        let view = add_accessor(&mut gltf, &draco_triangle(size, 0.499), accessor.clone());
+        gltf["accessors"][view] = accessor;
+        let draco = json!({"bufferView": view, "attributes": {"POSITION": 0, "WEIGHTS_0": 1}});
+        primitives.push(json!({
+            "attributes": {"JOINTS_0": 2, "POSITION": 3, "WEIGHTS_0": 4},
+            "extensions": {"KHR_draco_mesh_compression": draco},
+        }));
+    }
+    gltf["meshes"][0]["primitives"] = primitives.into();
+    let glb = read("a.gltf", gltf.to_string()).into_glb().unwrap();
+    let model = read("a.glb", glb);
+    let primitives = model.meshes()[0].primitives();
+    assert!(primitives.iter().map(|p| p.positions[1].x).eq([1.0, 2.0]));
+    for primitive in primitives {
+        let weights = values(primitive, Semantic::Weights(0));
+        assert_eq!(weights, [0.5, 0.5, 0.0, 0.0].repeat(3));
+    }
+}
