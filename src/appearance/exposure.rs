@@ -32,6 +32,8 @@ pub(crate) struct Exposure {
     pub shares: Vec<f32>,
     /// Whether a pixel of some view shows it. If not, it may still be too small for the views.
     pub seen: Vec<bool>,
+    /// The area that the scene covers, on average over the views.
+    pub coverage: f32,
     /// For each view: the direction to it, and the triangles that its pixels show.
     pub(super) views: Vec<(Vec3A, Vec<u32>)>,
 }
@@ -81,6 +83,7 @@ impl Exposure {
         Self {
             shares: shares.collect(),
             seen,
+            coverage: views.iter().map(View::coverage).sum::<f32>() / VIEWS as f32,
             views: views
                 .into_iter()
                 .map(|view| (view.toward, view.seen))
@@ -127,6 +130,15 @@ impl View {
             depths,
             seen: seen.collect(),
         }
+    }
+
+    fn coverage(&self) -> f32 {
+        let pixels = self
+            .depths
+            .iter()
+            .filter(|&&depth| depth > f32::MIN)
+            .count();
+        pixels as f32 / self.camera.to_pixels.matrix3.x_axis.length_squared()
     }
 
     #[inline(always)]

@@ -23,8 +23,6 @@ pub(crate) struct Part {
     pub area: f32,
     /// The area that shows, on average over the views.
     pub shown: f32,
-    /// The sum of its normals, each as long as the area that shows.
-    pub facing: Vec3A,
     volume: f32,
     pub low: Vec3A,
     pub high: Vec3A,
@@ -70,7 +68,6 @@ impl Parts {
             triangles: 0,
             area: 0.0,
             shown: 0.0,
-            facing: Vec3A::ZERO,
             volume: 0.0,
             low: Vec3A::MAX,
             high: Vec3A::MIN,
@@ -84,7 +81,6 @@ impl Parts {
             let shown = triangle.area * exposure.map_or(1.0, |own| own.shares[number as usize]);
             (own.low, own.high) = (own.low.min(a).min(b).min(c), own.high.max(a).max(b).max(c));
             (own.area, own.shown) = (own.area + triangle.area, own.shown + shown);
-            own.facing += triangle.normal * shown;
             // Of a large part, a thinning sample is enough.
             if shown > 0.0 && own.triangles % (own.triangles / TINTS + 1) == 0 {
                 painted[part as usize] += shown;

@@ -15,10 +15,10 @@ use crate::{
 
 /// A level is checked at this many points for each of its triangles, and at least and at most so
 /// many.
-const POINTS: [usize; 3] = [2, 128, 2048];
+const POINTS: [usize; 3] = [2, 256, 2048];
 /// A point whose closest point is on some other surface gives nonsense, so this share of the
 /// largest figures is left out.
-const OUTLIERS: f32 = 0.005;
+const OUTLIERS: f32 = 0.002;
 /// Texels that differ by less than this look the same.
 const PLAIN: f32 = 0.03;
 
@@ -165,16 +165,13 @@ impl<'a> DriftReference<'a> {
             [self.source, level].map(|own| own.iter().map(Reader::new).collect::<Vec<_>>());
         let wanted = (POINTS[0] * to.total() as usize).clamp(POINTS[1], POINTS[2]);
         let (mut slides, mut bends) = (Vec::new(), Vec::new());
-        // An odd stride does not fall in step with the rows of a grid.
-        for number in (0..from.total()).step_by(from.total() as usize / wanted | 1) {
+        for (number, weights) in rim_points(from.total(), wanted) {
             let shows = showing.get(number as usize).copied().unwrap_or(1.0);
             if shows == 0.0 {
                 continue;
             }
             let (primitive, place) = from.locate(number);
-            // A level is furthest off at the vertices that it has lost.
-            let near_corner = Vec3::AXES[number as usize % 3] * 0.91 + 0.03;
-            let own = fine[primitive].point(&self.frame, place, near_corner);
+            let own = fine[primitive].point(&self.frame, place, weights);
             let (closest, weights) = tracker.closest(self.frame.leave(own.mix(own.corners)));
             let (other_primitive, place) = to.locate(closest);
             let other = coarse[other_primitive].point(&self.frame, place, weights);
@@ -234,6 +231,23 @@ impl<'a> DriftReference<'a> {
             .chain(shapes)
             .fold(0.0, f32::max)
     }
+}
+
+/// Triangles out of `total`, each with the weights of a point near a corner or the middle of an
+/// edge. A level is furthest off at the vertices and the edges that it has lost.
+fn rim_points(total: u32, count: usize) -> impl Iterator<Item = (u32, Vec3)> {
+    (0..count as u64).map(move |point| {
+        // One from each run of triangles, scattered so as not to fall in step with a grid.
+        let within = u64::from((point as u32).wrapping_mul(0x9E37_79B9) >> 16);
+        let number = ((point << 16 | within) * u64::from(total) / count as u64) >> 16;
+        let corner = Vec3::AXES[point as usize % 3];
+        let rim = if point.is_multiple_of(2) {
+            corner
+        } else {
+            (1.0 - corner) / 2.0
+        };
+        (number as u32, rim * 0.91 + 0.03)
+    })
 }
 
 /// Whether any texture on the first set of coordinates differs along the line of a slide.

@@ -23,13 +23,13 @@ const FINE_BELOW: f32 = 40.0;
 /// The largest size over the root of the triangle count, at which a picture has about as many
 /// covered samples as the model has triangles.
 const SIZE_PER_ROOT: f32 = 0.6;
-/// The share of the limit that a small picture may use, as its few pixels vary more with the view.
-const SMALL_MARGIN: f32 = 0.92;
+/// The share of the limit that is used, since the rounds stop just under it.
+const USED: f32 = 0.97;
 /// A level that begins this many times smaller is drawn already, which covers the sizes between two
 /// that are tried.
-const AHEAD: f32 = 1.15;
+const AHEAD: f32 = 1.1;
 /// A level that is put off begins this many times smaller, just before the next size to be tried.
-const DELAY: f32 = 1.3;
+const DELAY: f32 = 1.38;
 /// For each time that a model is drawn at one size, the share of its blame that an instance is taken
 /// to lose with a finer level. It starts with hope, and then makes sure.
 const RELIEFS: [f32; 6] = [0.6, 0.6, 0.45, 0.3, 0.2, 0.1];
@@ -81,7 +81,7 @@ pub(crate) fn judge_together(members: &mut [Member], placed: &[Placed], largest:
         };
         let shrunk =
             |own: &Labelled| (1..halvings).fold(own.picture.halved(), |own, _| own.halved());
-        let limit = flip_limit(size) * if size < FINE_BELOW { SMALL_MARGIN } else { 1.0 };
+        let limit = USED * flip_limit(size);
         let mut references = Vec::new();
         for relief in RELIEFS {
             let levels = due_levels(members, placed, pixel * AHEAD);

@@ -22,9 +22,13 @@ pub(super) const MARGIN: u32 = 4;
 
 /// The FLIP that passes up to the first of the [`SIZES`], and from the second on. Pictures look
 /// alike under 0.10 and 0.06, and the rest is for other views and other light.
-const SMALL_FLIP: f32 = 0.09;
-const LARGE_FLIP: f32 = 0.056;
+const SMALL_FLIP: f32 = 0.091;
+const LARGE_FLIP: f32 = 0.058;
 const SIZES: [f32; 2] = [72.0, 112.0];
+/// A picture of this size has so few pixels that its FLIP varies more with the view, and it gets
+/// this share less.
+const TINY: f32 = 20.0;
+const TINY_MARGIN: f32 = 0.07;
 /// How much the FLIP of the worst side counts against that limit.
 const WORST_SIDE: f32 = 0.75;
 /// The least and the most that FLIP is taken to grow when a picture is twice as large.
@@ -33,17 +37,21 @@ const GROWTH: [f32; 2] = [1.2, 1.4];
 /// of nearly wrong ones that comes to as much in a picture twice as large.
 const WRONG: f32 = 0.0055;
 const NEARLY_WRONG: f32 = 0.015;
+/// How many pixels more may be wrong, so that a single one passes on a side of a hundred or so.
+const WRONG_PIXELS: f32 = 0.3;
 /// How far a stray pixel may be covered. Under half, an outline moves by one pixel at most.
-const STRAY: f32 = 0.45;
+const STRAY: f32 = 0.49;
 /// By what share the coverage of a side may change, and by how many pixels more for the sampling.
-const COVERAGE: f32 = 0.1;
+const COVERAGE: f32 = 0.11;
 const COVERAGE_PIXELS: f32 = 0.35;
 
 /// The most FLIP that passes for a model of this size in pixels. A small picture is mostly outline,
 /// and takes more for the same likeness.
 pub(super) fn flip_limit(size: f32) -> f32 {
     let largeness = (size / SIZES[0]).log2() / (SIZES[1] / SIZES[0]).log2();
-    SMALL_FLIP + (LARGE_FLIP - SMALL_FLIP) * largeness.clamp(0.0, 1.0)
+    let tininess = (2.0 - size / TINY).clamp(0.0, 1.0);
+    (SMALL_FLIP + (LARGE_FLIP - SMALL_FLIP) * largeness.clamp(0.0, 1.0))
+        * (1.0 - TINY_MARGIN * tininess)
 }
 
 /// How a level looks in pixels of one width.
@@ -87,7 +95,7 @@ impl Grade {
             (level - source) / (COVERAGE * source.max(least(covered)) + COVERAGE_PIXELS)
         };
         let wrong = |count: f32, share: f32, side: &Difference| {
-            count / (share * pixels(side) + 0.5 + side.glints)
+            count / (share * pixels(side) + WRONG_PIXELS + side.glints)
         };
         let faults = worst(&|side| {
             wrong(side.wrong, WRONG, side)

@@ -27,7 +27,7 @@ const LEAST_SAMPLES: f32 = 20_000.0;
 /// Of the FLIP at two by two samples a pixel, the share that is left with more samples.
 const WITHOUT_NOISE: f32 = 0.92;
 /// The factor on the limits of a mesh at sizes where its model is judged as a whole afterwards.
-const LENIENCY: f32 = 1.6;
+const LENIENCY: f32 = 2.0;
 /// The most that a small mesh's faults may be raised, for being few among its model's pixels.
 const MOST_SMALLNESS: f32 = 3.0;
 /// Sizes are tried in steps of this factor.

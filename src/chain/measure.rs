@@ -20,9 +20,9 @@ const HUGE: usize = 200_000;
 /// larger than its pictures. They catch what falls between the sides that are drawn.
 const MOST_PIXELS: f32 = 4.5;
 const MOST_PIXELS_UNSEEN: f32 = 2.5;
-/// The most pixels by which a texture may slide at the points that are checked. Between them it is
-/// then under three.
-const MOST_SLIDE: f32 = 2.1;
+/// The most pixels by which a texture may slide as it is estimated. Where the coordinates are
+/// warped, the true slide is up to half as much again.
+const MOST_SLIDE: f32 = 1.9;
 /// The share of the distance at rest that adds to a bend, as the two seldom peak at one point.
 const SHAPE_IN_POSE: f32 = 0.6;
 

@@ -101,7 +101,7 @@ pub enum Levels {
 
 impl Default for Levels {
     fn default() -> Self {
-        Self::Halving { down_to: 4 }
+        Self::Halving { down_to: 6 }
     }
 }
 

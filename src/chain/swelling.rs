@@ -20,9 +20,9 @@ const LEAST_SHOWN: f32 = 0.1;
 const MOST_TRIANGLES: u32 = 32;
 /// The least factor on an area that is worth moving corners for, and the most that is made up.
 const LEAST_SHORTAGE: f32 = 1.1;
-const MOST_SHORTAGE: f32 = 10.0;
+const MOST_SHORTAGE: f32 = 7.0;
 /// The exponent on that factor. The new area is not where the old was, so less than all is best.
-const STRENGTH: f32 = 0.85;
+const STRENGTH: f32 = 0.9;
 /// Heirs are looked for among this many parts to either side, and within this many diagonals of the
 /// part that has gone.
 const WINDOW: usize = 24;
@@ -37,6 +37,8 @@ pub(super) struct Swelling<'a> {
     parts: &'a Parts,
     /// For each part, its area less that of its buried triangles.
     areas: Vec<f32>,
+    /// The least area of a level that can cover as much as the source does.
+    least_area: f32,
     hull: Hull,
 }
 
@@ -51,22 +53,23 @@ struct Remnant {
     second: Mat3A,
     /// The area that it should have.
     due: f32,
-    /// The sums of these over its parts.
-    facing: Vec3A,
-    shown: f32,
     is_fixed: bool,
 }
 
 impl<'a> Swelling<'a> {
-    /// `None` for a mesh of one part. `buried` lists the triangles that go first.
-    pub fn of(scene: &Scene, parts: &'a Parts, buried: &[u32]) -> Option<Self> {
+    /// `None` for a mesh of one part. `buried` lists the triangles that go first, and `coverage`
+    /// is the mean area of its outline.
+    pub fn of(scene: &Scene, parts: &'a Parts, buried: &[u32], coverage: f32) -> Option<Self> {
         let mut areas: Vec<f32> = parts.all.iter().map(|part| part.area).collect();
         for &number in buried {
             areas[parts.of_triangle[number as usize] as usize] -= scene.triangle(number).area;
         }
+        // One side of a triangle covers a quarter of its area, on average over all directions.
+        let both = scene.objects.iter().any(|own| own.material.double_sided);
         (areas.len() > 1).then(|| Self {
             parts,
             areas,
+            least_area: coverage * if both { 2.0 } else { 4.0 },
             hull: Hull::of(scene.points().into_iter()),
         })
     }
@@ -105,10 +108,6 @@ impl<'a> Swelling<'a> {
         {
             let remnant = &mut remnants[remnant as usize];
             remnant.due += due;
-            if due > 0.0 {
-                (remnant.facing, remnant.shown) =
-                    (remnant.facing + part.facing, remnant.shown + part.shown);
-            }
             // A backing that hardly shows must not swell out through its cover.
             remnant.is_fixed |=
                 due > 0.0 && (part.shown < LEAST_SHOWN * part.area || part.is_inside_out());
@@ -118,6 +117,27 @@ impl<'a> Swelling<'a> {
             if let Some((center, matrix)) =
                 owner.and_then(|part| swellings[remnant_of[part as usize] as usize])
             {
+                *position = self.hull.advance(*position, matrix * (*position - center));
+            }
+        }
+        if level.triangles.len() <= MOST_TRIANGLES as usize
+            && !level.nodes.iter().any(|&node| fixed(node))
+        {
+            self.fill_out(level);
+        }
+    }
+
+    /// Enlarges one of the last levels as a whole, if too little is left of it to cover enough.
+    fn fill_out(&self, level: &mut NodeMesh) {
+        let mut whole = Remnant {
+            due: self.least_area,
+            ..Remnant::NOTHING
+        };
+        for triangle in &level.triangles {
+            whole.add(triangle.map(|corner| level.positions[corner as usize]));
+        }
+        if let Some((center, matrix)) = whole.swelling() {
+            for position in &mut level.positions {
                 *position = self.hull.advance(*position, matrix * (*position - center));
             }
         }
@@ -170,8 +190,6 @@ impl Remnant {
         first: Vec3A::ZERO,
         second: Mat3A::ZERO,
         due: 0.0,
-        facing: Vec3A::ZERO,
-        shown: 0.0,
         is_fixed: false,
     };
 
@@ -212,10 +230,7 @@ impl Remnant {
         let half = 0.5 * (1.0 + slimness);
         let across = (shortage - 1.0) / (half + (half * half + slimness * (shortage - 1.0)).sqrt());
         let matrix = Mat3A::IDENTITY * across + outer(axis) * (across * (slimness - 1.0));
-        // A stone in a wall spreads along it. Growing outwards would show its tilted sides.
-        let lying = (2.0 * self.facing.length() / (self.shown + 1e-20) - 0.4).clamp(0.0, 1.0);
-        let along_wall = Mat3A::IDENTITY - outer(self.facing.normalize_or_zero()) * lying;
-        Some((self.origin + middle, along_wall * matrix))
+        Some((self.origin + middle, matrix))
     }
 }
 

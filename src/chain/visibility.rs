@@ -45,6 +45,8 @@ pub(super) struct Visibility {
     /// The numbers of the triangles that go first, in order.
     buried: Vec<u32>,
     parts: Parts,
+    /// The area that it covers in a view, on average. 0 if that is not known.
+    coverage: f32,
 }
 
 impl Visibility {
@@ -79,6 +81,7 @@ impl Visibility {
             buried.truncate(spare);
         }
         Self {
+            coverage: exposure.as_ref().map_or(0.0, |own| own.coverage),
             exposure: exposure.map(|own| own.shares).unwrap_or_default(),
             buried,
             parts,
@@ -131,7 +134,7 @@ impl Visibility {
     }
 
     pub fn swelling(&self, scene: &Scene) -> Option<Swelling<'_>> {
-        Swelling::of(scene, &self.parts, &self.buried)
+        Swelling::of(scene, &self.parts, &self.buried, self.coverage)
     }
 
     /// For each part, the factor on its squared errors. A thin part costs little by its planes, but

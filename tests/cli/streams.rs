@@ -27,7 +27,7 @@ fn extract_gives_any_count_and_any_level() {
         assert_eq!(report["warnings"], serde_json::json!([]));
     }
     let report = folder.json("extract rock.gpm -o a.obj --triangles 4");
-    let warning = "rock.gpm: the base mesh has 74 triangles, above the 4 asked for";
+    let warning = "rock.gpm: the base mesh has 8 triangles, above the 4 asked for";
     assert_eq!(report["warnings"][0], warning);
 }
 

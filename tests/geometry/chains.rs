@@ -21,8 +21,9 @@ fn the_default_chain_halves_down_to_a_handful() {
     let chain = chain(&[rock(16)], &ChainSettings::default());
     assert_eq!(
         counts(&chain),
-        [3072, 1536, 768, 384, 192, 96, 48, 24, 12, 6, 2]
+        [3072, 1536, 768, 384, 192, 96, 48, 24, 12, 6]
     );
+    assert!(frames(&chain).iter().all(|frame| open_edges(frame) == 0));
     assert_eq!(chain.stop, Stop::SmallestLevel);
     assert_eq!(chain.levels[0].primitives, [rock(16)]);
     assert!(chain.levels.is_sorted_by_key(|level| level.visible_error));
@@ -54,8 +55,8 @@ fn levels_can_be_asked_for_by_ratio_count_or_error() {
 
 #[test]
 fn a_small_mesh_passes_through() {
-    let chain = chain(&[cube(1)], &ChainSettings::default());
-    assert_eq!((counts(&chain), chain.stop), (vec![12], Stop::AlreadySmall));
+    let chain = chain(&[grid(2)], &ChainSettings::default());
+    assert_eq!((counts(&chain), chain.stop), (vec![8], Stop::AlreadySmall));
 }
 
 #[test]

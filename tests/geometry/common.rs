@@ -17,8 +17,12 @@ pub const METHODS: [Method; 4] = [
     Method::Features,
 ];
 
+/// The chain ends while its levels still have the shape that the tests look at.
 pub fn with(method: Method) -> ChainSettings {
-    ChainSettings::default().with_method(method)
+    let levels = Levels::Halving { down_to: 64 };
+    ChainSettings::default()
+        .with_method(method)
+        .with_levels(levels)
 }
 
 pub fn chain(source: &[TriMesh], settings: &ChainSettings) -> Chain {

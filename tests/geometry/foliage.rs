@@ -59,7 +59,7 @@ fn two_sided_cards_keep_their_coverage() {
 
 #[test]
 fn growth_stays_within_the_bounds_and_can_be_turned_off() {
-    let (source, mut settings) = ([leaves(200)], ChainSettings::default());
+    let (source, mut settings) = ([leaves(200)], with(Method::default()));
     let grown = reduced(&source, &settings, 50);
     let (outer, inner) = (Bounds::of(&source), Bounds::of(&grown));
     assert!(inner.min.cmpge(outer.min - 1e-2).all() && inner.max.cmple(outer.max + 1e-2).all());
@@ -71,7 +71,7 @@ fn growth_stays_within_the_bounds_and_can_be_turned_off() {
 fn shingles_on_a_solid_do_not_grow() {
     let on_surface = |i| (jitter(i).normalize() * 1.02, jitter(i));
     let source = [joined([sphere(6), cards(600, 0.06, on_surface)])];
-    for level in chain(&source, &ChainSettings::default()).levels {
+    for level in chain(&source, &with(Method::default())).levels {
         let farthest = level.primitives[0].positions.iter().map(|p| p.length());
         assert!(
             farthest.fold(0.0, f32::max) < 1.15,

@@ -69,7 +69,7 @@ fn shingles_keep_the_colour_of_a_roof() {
 #[test]
 fn a_chain_ends_in_a_handful_of_triangles_that_cover_as_much() {
     let subject = Subject::new([(smooth(rock(16)), paint(PALE))]);
-    assert!(subject.chain().levels.last().unwrap().triangle_count() <= 6);
+    assert!(subject.chain().levels.last().unwrap().triangle_count() <= 8);
     for size in [16.0, 8.0] {
         let [source, level] = subject.pictures(SIDES[1], subject.pixel_at(size));
         let share = level.coverage() / source.coverage();

@@ -109,14 +109,16 @@ fn largest_slide(subject: &Subject, set: u32) -> f32 {
                 let each = triangle
                     .iter()
                     .zip(weights.extend(1.0 - weights.x - weights.y).to_array());
-                let at = each
+                let at: Vec3 = each
                     .clone()
                     .map(|(&v, w)| mesh.positions[v as usize] * w)
                     .sum();
                 let uv: Vec2 = each
                     .map(|(&v, w)| Vec2::from_slice(&uvs[2 * v as usize..]) * w)
                     .sum();
-                largest = largest.max(uv.distance(on_source(at)) / level.visible_error);
+                // Where the source has those coordinates.
+                let home = (0..20).fold(at, |home, _| home + (uv - on_source(home)).extend(0.0));
+                largest = largest.max(home.distance(at) / level.visible_error);
             }
         }
     }

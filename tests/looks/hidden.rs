@@ -2,7 +2,6 @@
 
 use bevy_geomorph::{
     appearance::{AlphaMode, Material},
-    glam::Vec3,
     mesh::{Semantic, TriMesh},
 };
 

@@ -56,10 +56,11 @@ fn box_with_bumps_and_blind_holes_becomes_a_box_in_any_orientation() {
 fn every_kind_of_target_gives_the_box() {
     let source = tumbled(plate(4, |_| Feature::hole(0.4)), 1);
     let counts = [12, 40, 600].map(|count| Levels::Triangles(vec![count]));
-    for levels in counts
-        .into_iter()
-        .chain([errors(&[0.1]), errors(&[1.0]), Levels::default()])
-    {
+    for levels in counts.into_iter().chain([
+        errors(&[0.1]),
+        errors(&[1.0]),
+        Levels::Halving { down_to: 64 },
+    ]) {
         assert_box(
             &sieved(&source, 1.0, levels),
             64.0,

@@ -279,8 +279,8 @@ impl Game {
     }
 }
 
-/// The levels that the default settings give the ball: 720, 360, 180 and 90 triangles, at least.
-pub const DEFAULT_LEVELS: usize = 4;
+/// The levels that the default settings give the ball, from its 720 triangles down to 5.
+pub const DEFAULT_LEVELS: usize = 8;
 
 pub fn triangles(mesh: &Mesh) -> usize {
     mesh.indices()
