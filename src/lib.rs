@@ -2,9 +2,9 @@
 //!
 //! # In a game
 //!
-//! Add `LodPlugin` after `DefaultPlugins`, and turn on `AssetMode::Processed`. Every glTF, GLB, OBJ,
-//! PLY and STL file then gets its levels once, and its meshes switch and morph by themselves. With
-//! no asset processor, put `GenerateLods` on a mesh or a scene root.
+//! Add `LodPlugin::automatic()` after `DefaultPlugins`. Every model that the game loads then gets
+//! its levels in the background, and its meshes switch and morph by themselves. To ship the levels
+//! ready-made, turn on the asset processor with `pipeline::processed_assets`.
 //!
 //! | Module | For |
 //! |---|---|
@@ -58,6 +58,7 @@ mod plugin;
 pub mod prelude;
 #[cfg(feature = "plugin")]
 pub mod runtime;
+mod stopwatch;
 #[cfg(feature = "plugin")]
 pub mod streaming;
 

@@ -4,33 +4,32 @@ use bevy::prelude::*;
 
 use crate::{
     chain::LodSettings,
-    pipeline::{self, MeshSwapper},
+    pipeline::{self, LodCache, MeshSwapper},
     runtime::{LodRuntimePlugin, LodState},
 };
 
 /// Gives models levels of detail, and switches and morphs between them.
 ///
-/// Add it after `DefaultPlugins`. With [`AssetMode::Processed`], every model in the asset folder
-/// gets its levels once, and they are cached on disk:
+/// Add it after `DefaultPlugins`. [`automatic`](Self::automatic()) needs nothing else:
 ///
 /// ```no_run
 /// # use bevy::prelude::*;
 /// # use bevy_geomorph::prelude::*;
-/// App::new()
-///     .add_plugins((
-///         DefaultPlugins.set(AssetPlugin { mode: AssetMode::Processed, ..default() }),
-///         LodPlugin::default(),
-///     ))
-///     .run();
+/// App::new().add_plugins((DefaultPlugins, LodPlugin::automatic())).run();
 /// ```
 ///
-/// In any mode, a GLB from `geomorph build` loads with its levels, and
-/// [`GenerateLods`](pipeline::GenerateLods) builds them while the game runs.
+/// The default plugin builds nothing unasked. It uses the levels that the asset processor makes in
+/// [`AssetMode::Processed`], those in a GLB from `geomorph build`, and those that
+/// [`GenerateLods`](pipeline::GenerateLods) asks for.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct LodPlugin {
     /// The settings of every model, unless its `.meta` file or its `GenerateLods` has others.
     pub settings: LodSettings,
+    /// Whether every loaded mesh gets levels. See [`automatic`](Self::automatic()).
+    pub automatic: bool,
+    /// Where chains that are built while the game runs are kept.
+    pub cache: Option<LodCache>,
 }
 
 impl LodPlugin {
@@ -42,8 +41,41 @@ impl LodPlugin {
     /// let plugin = LodPlugin::new(ChainSettings::default().with_levels(three_levels));
     /// ```
     pub fn new(settings: impl Into<LodSettings>) -> Self {
-        let settings = settings.into();
-        Self { settings }
+        Self::default().with_settings(settings)
+    }
+
+    /// The plugin that gives levels to every model that the game loads.
+    ///
+    /// They are built in the background while the source is shown, and kept in the
+    /// [user's cache](LodCache::of_user). A mesh that has a chain already uses that, and
+    /// [`NoLods`](pipeline::NoLods) opts out. Meshes that the game makes in code are left alone,
+    /// unless they have a [`GenerateLods`](pipeline::GenerateLods).
+    pub fn automatic() -> Self {
+        Self {
+            automatic: true,
+            cache: LodCache::of_user(),
+            ..Self::default()
+        }
+    }
+
+    /// Sets [`settings`](Self::settings).
+    #[must_use]
+    pub fn with_settings(mut self, settings: impl Into<LodSettings>) -> Self {
+        self.settings = settings.into();
+        self
+    }
+
+    /// Sets [`cache`](Self::cache). `None` writes nothing to disk.
+    ///
+    /// ```
+    /// # use bevy_geomorph::prelude::*;
+    /// let small = LodCache::new("saves/lods").with_max_bytes(200 << 20);
+    /// let plugin = LodPlugin::automatic().with_cache(small);
+    /// ```
+    #[must_use]
+    pub fn with_cache(mut self, cache: impl Into<Option<LodCache>>) -> Self {
+        self.cache = cache.into();
+        self
     }
 }
 
@@ -59,7 +91,7 @@ impl Plugin for LodPlugin {
         if !app.is_plugin_added::<LodRuntimePlugin>() {
             app.add_plugins(LodRuntimePlugin);
         }
-        pipeline::install::<LodState>(app, self.settings.clone());
+        pipeline::install::<LodState>(app, self);
         crate::streaming::install(app);
     }
 }

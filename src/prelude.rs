@@ -1,9 +1,11 @@
 //! What most programs need: `use bevy_geomorph::prelude::*`.
 
+#[cfg(feature = "processor")]
+pub use crate::pipeline::processed_assets;
 #[cfg(feature = "plugin")]
 pub use crate::{
     LodPlugin,
-    pipeline::{GenerateLods, LodChain, MeshLod},
+    pipeline::{GenerateLods, LodBuilds, LodCache, LodChain, MeshLod, NoLods},
     runtime::{
         LodCamera, LodChanged, LodConfig, LodControl, LodDiagnosticsPlugin, LodState, LodStats,
         LodSystems,

@@ -69,6 +69,17 @@ impl Image {
         })
     }
 
+    /// What [`from_rgba`](Self::from_rgba) makes the same image from.
+    #[cfg(feature = "plugin")]
+    pub(crate) fn to_rgba(&self) -> (UVec2, &[u8], ColorSpace) {
+        let space = match std::ptr::eq(self.table, ColorSpace::Srgb.table()) {
+            true => ColorSpace::Srgb,
+            false => ColorSpace::Linear,
+        };
+        let largest = &self.mipmaps[0];
+        (largest.size, largest.texels.as_flattened(), space)
+    }
+
     /// Decodes a PNG, JPEG or WebP file, or says why it cannot.
     pub(crate) fn decode(file: &[u8], space: ColorSpace) -> Result<Self, String> {
         let reader = ImageReader::new(Cursor::new(file)).with_guessed_format();

@@ -1,9 +1,6 @@
 //! From a mesh and settings to a chain.
 
-use std::{
-    sync::OnceLock,
-    time::{Duration, Instant},
-};
+use std::{sync::OnceLock, time::Duration};
 
 use super::{
     Ancestors, Chain, ChainSettings, Level, Method, SettingsError, by_contraction, by_patches,
@@ -14,6 +11,7 @@ use crate::{
     appearance::{Material, Scene},
     contract::{Hints, Stop},
     mesh::{Bounds, Frame, MeshError, Semantic, TriMesh, triangle_count},
+    stopwatch::Stopwatch,
 };
 
 /// The least visible error of a level whose hidden parts are coarser than the rest. The runtime then
@@ -168,7 +166,7 @@ struct Clock {
 }
 
 fn timed<T>(total: &mut Duration, work: impl FnOnce() -> T) -> T {
-    let start = Instant::now();
+    let start = Stopwatch::start();
     let result = work();
     *total += start.elapsed();
     result
@@ -251,7 +249,7 @@ impl Chain {
         settings: &ChainSettings,
         progress: &(dyn Fn(f32) + Sync),
     ) -> Result<Self, BuildError> {
-        let (start, looks) = (Instant::now(), looks.filter(|_| settings.use_materials));
+        let (start, looks) = (Stopwatch::start(), looks.filter(|_| settings.use_materials));
         validate(&primitives, settings)?;
         let (bounds, triangles) = (Bounds::of(&primitives), triangle_count(&primitives));
         let job = Job {

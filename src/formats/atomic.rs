@@ -10,6 +10,16 @@ use tempfile::NamedTempFile;
 
 use super::FileError;
 
+/// How the name of a temporary file starts and ends.
+const PREFIX: &str = ".geomorph-";
+const SUFFIX: &str = ".tmp";
+
+/// Whether a file of this name is one that a write has yet to finish.
+#[cfg(feature = "plugin")]
+pub(crate) fn is_temporary(name: &str) -> bool {
+    name.starts_with(PREFIX) && name.ends_with(SUFFIX)
+}
+
 /// A finished file under a temporary name. Dropping it deletes it.
 pub(super) struct Staged {
     temporary: NamedTempFile,
@@ -63,8 +73,8 @@ fn create_beside(destination: &Path) -> io::Result<NamedTempFile> {
     }
     let folder = destination.parent().unwrap_or(Path::new("")).join(".");
     let temporary = tempfile::Builder::new()
-        .prefix(".geomorph-")
-        .suffix(".tmp")
+        .prefix(PREFIX)
+        .suffix(SUFFIX)
         .make_in(folder, |path| fs::File::create_new(path))?;
     if let Some(old) = old {
         temporary.as_file().set_permissions(old.permissions())?;

@@ -1,9 +1,6 @@
 //! Chains for all meshes of a model.
 
-use std::{
-    sync::{Mutex, PoisonError},
-    time::Instant,
-};
+use std::sync::{Mutex, PoisonError};
 
 use rayon::prelude::*;
 
@@ -11,6 +8,7 @@ use super::{FileError, Model, limits, model::Geometry};
 use crate::{
     chain::{Chain, ChainSettings, LodSettings},
     mesh::triangle_count,
+    stopwatch::Stopwatch,
 };
 
 /// The fewest objects that a chain adds to the JSON.
@@ -64,7 +62,7 @@ impl Model {
             .collect();
         let tally = Tally::new(&sizes, progress);
         let uses_materials = |mesh| settings_of(mesh).is_some_and(|own| own.use_materials);
-        let start = Instant::now();
+        let start = Stopwatch::start();
         let looks = match (0..sizes.len()).any(uses_materials) {
             true => self.looks(),
             false => Default::default(),
@@ -93,7 +91,7 @@ impl Model {
         let first_failure: Result<(), String> = results.into_iter().collect();
         first_failure.map_err(|cause| FileError::new(&self.name, cause))?;
 
-        let start = Instant::now();
+        let start = Stopwatch::start();
         rayon::scope(|_| self.judge_as_a_whole(&looks, uses_materials));
         let (judging, total) = (start.elapsed(), sizes.iter().sum::<usize>().max(1) as f64);
         // The time for the model as a whole is shared out by triangles.

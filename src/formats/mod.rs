@@ -30,6 +30,8 @@ mod sidecar;
 pub mod stream;
 mod text;
 
+#[cfg(feature = "plugin")]
+pub(crate) use atomic::is_temporary;
 pub use atomic::write_file;
 pub use error::{FileError, plain_text};
 pub use file::ModelFile;

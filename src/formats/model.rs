@@ -43,6 +43,8 @@ pub struct ModelMesh {
     pub(super) in_document: bool,
     /// Whether the primitives are a file's own, whose values are to be written unchanged.
     pub(super) is_exact: bool,
+    /// Whether the file has a chain for it that cannot be used.
+    pub(super) has_damaged_chain: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -64,6 +66,7 @@ impl ModelMesh {
             geometry,
             in_document,
             is_exact: false,
+            has_damaged_chain: false,
         }
     }
 
@@ -142,6 +145,26 @@ impl Model {
     /// One entry for each glTF mesh, in the document's order.
     pub fn meshes(&self) -> &[ModelMesh] {
         &self.meshes
+    }
+
+    /// Whether the file came with chains, all of which can be used.
+    #[cfg(feature = "plugin")]
+    pub(crate) fn has_sound_chains(&self) -> bool {
+        self.meshes.iter().any(|mesh| mesh.chain().is_some())
+            && !self.meshes.iter().any(|mesh| mesh.has_damaged_chain)
+    }
+
+    /// The chain of each mesh that has one.
+    #[cfg(feature = "plugin")]
+    pub(crate) fn into_chains(self) -> Vec<Option<super::StoredChain>> {
+        let stored = |mesh: ModelMesh| match mesh.geometry {
+            Geometry::Source(_) => None,
+            Geometry::Chain(chain) => Some(super::StoredChain {
+                chain,
+                primitives: mesh.slots,
+            }),
+        };
+        self.meshes.into_iter().map(stored).collect()
     }
 
     /// The glTF JSON, for materials, textures, nodes, skins and animations. Accessors, buffer views

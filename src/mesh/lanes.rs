@@ -26,13 +26,14 @@ impl Vec3x4 {
 
     #[inline(always)]
     pub fn gather(vectors: [Vec3A; 4]) -> Self {
-        let [x, y, z, _] = f32x4::transpose(bytemuck::cast(vectors));
+        let [x, y, z, _] = f32x4::transpose(vectors.map(to_lanes));
         Self { x, y, z }
     }
 
     #[inline(always)]
     pub fn scatter(self) -> [Vec3A; 4] {
-        bytemuck::cast(f32x4::transpose([self.x, self.y, self.z, f32x4::ZERO]))
+        f32x4::transpose([self.x, self.y, self.z, f32x4::ZERO])
+            .map(|lanes| Vec3A::from_vec4(bytemuck::cast(lanes)))
     }
 
     /// The vector in the first lane.
@@ -71,6 +72,15 @@ impl Vec3x4 {
             self.z * other.x - self.x * other.z,
             self.x * other.y - self.y * other.x,
         )
+    }
+}
+
+/// Where a `Vec3A` is a register, its fourth lane comes along for nothing. Elsewhere it is padding.
+#[inline(always)]
+fn to_lanes(vector: Vec3A) -> f32x4 {
+    cfg_select! {
+        any(target_arch = "x86_64", target_arch = "aarch64") => bytemuck::cast(vector),
+        _ => f32x4::from(vector.extend(0.0).to_array()),
     }
 }
 

@@ -1,48 +1,74 @@
 //! From files and meshes to chain assets.
 //!
-//! An entity gets a [`MeshLod`], which names its [`LodChain`], in one of three ways:
+//! An entity gets a [`MeshLod`], which names its [`LodChain`], in one of four ways:
 //!
 //! | The levels are built | By | Needs |
 //! |---|---|---|
-//! | Once, and cached on disk | `LodProcessor` | The feature `processor` and `AssetMode::Processed` |
+//! | While the game runs, and cached on disk | [`LodPlugin::automatic`](crate::LodPlugin::automatic) | Nothing more |
+//! | While the game runs, for chosen meshes | [`GenerateLods`] | Nothing more |
+//! | Once, to be shipped | `LodProcessor` | The feature `processor` and `processed_assets` |
 //! | Beforehand | `geomorph build` | Nothing more |
-//! | While the game runs | [`GenerateLods`] | Nothing more |
 //!
-//! The first two store the levels in a GLB that Bevy's own glTF loader loads. Beside its usual
+//! The last two store the levels in a GLB that Bevy's own glTF loader loads. Beside its usual
 //! labels, such a file has `Mesh0/Lods` for the chain of mesh 0, and `Mesh0/Primitive0/Lod1` for
 //! one mesh of that chain.
 
 pub(crate) mod asset;
 pub(crate) mod background;
+mod builder;
+pub(crate) mod edits;
 mod generate;
 pub(crate) mod load;
 #[cfg(feature = "processor")]
 mod process;
+
+use std::path::{Path, PathBuf};
 
 pub use asset::{LodChain, LodLevel, MeshLayout, MeshLod, PreparedChain, ReadMeshError};
 use bevy::{
     asset::{AssetServerMode, processor::AssetProcessor},
     prelude::*,
 };
-pub use generate::GenerateLods;
+pub use builder::LodCache;
 pub(crate) use generate::MeshSwapper;
+pub use generate::{GenerateLods, LodBuilds, NoLods};
 #[cfg(feature = "processor")]
-pub use process::{LodProcessor, LodProcessorSettings};
+pub use process::{LodProcessor, LodProcessorSettings, processed_assets};
 
-use crate::chain::LodSettings;
+use crate::{LodPlugin, chain::LodSettings};
+
+/// Raised whenever the engine makes other levels of the same input within one release.
+const ENGINE: u32 = 3;
 
 /// The plugin's settings, which lie under those of every model.
 #[derive(Resource)]
 struct DefaultSettings(LodSettings);
 
-/// Adds the three ways to a chain. `S` is the runtime's component.
-pub(crate) fn install<S: MeshSwapper>(app: &mut App, defaults: LodSettings) {
-    app.insert_resource(DefaultSettings(defaults));
+/// Adds the ways to a chain. `S` is the runtime's component.
+pub(crate) fn install<S: MeshSwapper>(app: &mut App, plugin: &LodPlugin) {
+    app.insert_resource(DefaultSettings(plugin.settings.clone()));
+    app.insert_resource(builder::Builder::new(plugin.cache.clone()));
     load::install(app);
-    generate::install::<S>(app);
+    generate::install::<S>(app, plugin.automatic);
     #[cfg(feature = "processor")]
     process::install(app);
-    explain_missing_processor(app.world());
+    if !plugin.automatic {
+        explain_missing_processor(app.world());
+    }
+}
+
+/// The asset path of the file at `relative` from a model.
+fn sidecar_path(model: &Path, relative: &str) -> Result<PathBuf, &'static str> {
+    let mut path = model.with_file_name("");
+    for part in relative.split('/') {
+        match part {
+            "" | "." => {}
+            ".." if path.pop() => {}
+            ".." => return Err("it is outside the asset folder"),
+            name => path.push(name),
+        }
+    }
+    Ok(path)
 }
 
 /// Bevy is silent about a processor that never runs.
@@ -51,7 +77,7 @@ fn explain_missing_processor(world: &World) {
                         levels of detail";
     let mode = world.resource::<AssetServer>().mode();
     if cfg!(feature = "processor") && mode == AssetServerMode::Unprocessed {
-        info!("Without `AssetMode::Processed` on the `AssetPlugin`, {REST}");
+        info!("Without `AssetMode::Processed` or `LodPlugin::automatic()`, {REST}");
     } else if !cfg!(feature = "processor") && world.contains_resource::<AssetProcessor>() {
         warn!("Without the `processor` feature of `bevy_geomorph`, {REST}");
     }

@@ -10,8 +10,9 @@ use super::{
     LodState,
     instances::{Family, Instances},
     specks::Speck,
+    swap::Spare,
 };
-use crate::pipeline::{LodChain, MeshLod};
+use crate::pipeline::{LodChain, MeshLod, edits::Edits};
 
 #[derive(Resource, Default)]
 pub(super) struct Queue {
@@ -104,6 +105,15 @@ fn refine(mut state: Mut<LodState>, aabb: Option<Mut<Aabb>>, chain: &LodChain) {
     }
 }
 
+/// Puts the sources back on the entities whose chain an edit has outdated.
+pub(super) fn release_stale(world: &mut World) {
+    let (edits, instances) = (world.resource::<Edits>(), world.resource::<Instances>());
+    let stale = (instances.slots.iter().flatten()).filter(|own| edits.is_stale(own.asset()));
+    let entities: Vec<_> = stale.flat_map(|instance| instance.entities()).collect();
+    world.resource_mut::<Queue>().entities.extend(entities);
+    bind_queued(world);
+}
+
 pub(super) fn bind_queued(world: &mut World) {
     let Queue {
         mut entities,
@@ -150,7 +160,8 @@ fn prospect(entity: &EntityWorldMut, left: Option<AssetId<Mesh>>) -> Prospect {
         return Prospect::None;
     }
     let chain = entity.resource::<Assets<LodChain>>().get(&lod.chain);
-    let Some(chain) = chain.filter(|chain| chain.extent().is_some()) else {
+    let is_stale = entity.resource::<Edits>().is_stale(lod.chain.id());
+    let Some(chain) = chain.filter(|chain| chain.extent().is_some() && !is_stale) else {
         return Prospect::Waiting;
     };
     if chain.source(lod.primitive).is_none() {
@@ -197,6 +208,7 @@ fn take_over(entity: &mut EntityWorldMut, lod: &MeshLod, chain: &LodChain, shown
         primitive,
         slot,
     };
+    let state = (state, Spare::default());
     // Left to itself, Bevy goes through every vertex for a new box at each step of a morph.
     match chain.extent().filter(|_| owns_bounds) {
         Some(extent) => entity.insert((state, extent.primitives[primitive], NoAutoAabb)),
@@ -207,6 +219,7 @@ fn take_over(entity: &mut EntityWorldMut, lod: &MeshLod, chain: &LodChain, shown
 /// Undoes everything that the runtime has done to the entity. Returns the source if it is put back.
 fn release(entity: &mut EntityWorldMut) -> Option<AssetId<Mesh>> {
     let state = entity.take::<LodState>()?;
+    entity.remove::<Spare>();
     if state.owns_bounds {
         entity.remove::<NoAutoAabb>();
     }

@@ -12,7 +12,7 @@ use bevy::{
 };
 
 use super::LodConfig;
-use crate::pipeline::{LodChain, asset::Geometry};
+use crate::pipeline::{LodChain, asset::Geometry, background};
 
 /// How long in-betweens that nothing uses are kept.
 const LIFETIME: Duration = Duration::from_secs(20);
@@ -200,9 +200,13 @@ async fn build(geometry: Arc<Geometry>, level: usize, count: usize) -> Vec<InBet
     let Some(geomorphs) = geometry.chain.geomorphs(level) else {
         return Vec::new();
     };
-    let in_between = |step| InBetween {
-        built: geometry.meshes_at(&geomorphs, step as f32 / (count + 1) as f32),
-        published: Vec::new(),
-    };
-    (1..=count).map(in_between).collect()
+    let mut in_betweens = Vec::new();
+    for step in 1..=count {
+        background::pause().await;
+        in_betweens.push(InBetween {
+            built: geometry.meshes_at(&geomorphs, step as f32 / (count + 1) as f32),
+            published: Vec::new(),
+        });
+    }
+    in_betweens
 }

@@ -40,6 +40,9 @@ pub struct LodConfig {
     pub cache_bytes: usize,
     /// The most in-between data that one frame may hand to the renderer. 16 MiB by default.
     pub frame_bytes: usize,
+    /// Leaves an entity's level in its [`Mesh3d`] for all systems to see. By default, those that
+    /// run before [`PostUpdate`] see the source.
+    pub expose_levels: bool,
 }
 
 impl Default for LodConfig {
@@ -54,6 +57,7 @@ impl Default for LodConfig {
             morph_steps: 18,
             cache_bytes: 128 << 20,
             frame_bytes: 16 << 20,
+            expose_levels: false,
         }
     }
 }

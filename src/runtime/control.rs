@@ -6,6 +6,7 @@ use bevy::{
 };
 
 use super::{LodState, cull::Cutoffs, instances::Instances};
+use crate::pipeline::NoLods;
 
 /// Overrides level selection for an entity and everything below it.
 ///
@@ -87,13 +88,49 @@ impl LodControl {
     }
 }
 
-type Touched = Or<(Changed<LodControl>, Changed<ChildOf>, Added<Mesh3d>)>;
+/// What entities and their ancestors say about levels.
+#[derive(SystemParam)]
+pub(super) struct Controls<'w, 's> {
+    own: Query<'w, 's, &'static LodControl>,
+    opted_out: Query<'w, 's, (), With<NoLods>>,
+    parents: Query<'w, 's, &'static ChildOf>,
+}
+
+impl Controls<'_, '_> {
+    pub fn is_empty(&self) -> bool {
+        self.own.is_empty() && self.opted_out.is_empty()
+    }
+
+    /// The control of the primitives of one mesh, with everything inherited filled in.
+    pub fn of(&self, siblings: &[Entity]) -> LodControl {
+        let own = siblings.iter().copied();
+        let ancestors = (own.clone().take(1)).flat_map(|e| self.parents.iter_ancestors(e));
+        let mut control = LodControl::default();
+        for entity in own.chain(ancestors) {
+            if let Ok(outer) = self.own.get(entity) {
+                control = control.or(outer);
+            }
+            if self.opted_out.contains(entity) {
+                control.level = Some(0);
+            }
+        }
+        control
+    }
+}
+
+type Touched = Or<(
+    Changed<LodControl>,
+    Added<NoLods>,
+    Changed<ChildOf>,
+    Added<Mesh3d>,
+)>;
 
 /// Everything that can change what an entity inherits.
 #[derive(SystemParam)]
 pub(super) struct Changes<'w, 's> {
     touched: Query<'w, 's, Entity, Touched>,
     removed: RemovedComponents<'w, 's, LodControl>,
+    opted_in: RemovedComponents<'w, 's, NoLods>,
     orphaned: RemovedComponents<'w, 's, ChildOf>,
     enabled: RemovedComponents<'w, 's, Disabled>,
 }
@@ -102,6 +139,7 @@ impl Changes<'_, '_> {
     /// The entities at and below which controls may have changed.
     fn roots(&mut self, any_control: bool) -> Vec<Entity> {
         let mut roots: Vec<_> = self.removed.read().chain(self.enabled.read()).collect();
+        roots.extend(self.opted_in.read());
         let orphaned = self.orphaned.read();
         if any_control || !roots.is_empty() {
             roots.extend(self.touched.iter().chain(orphaned));
@@ -116,24 +154,17 @@ pub(super) fn inherit(
     mut instances: ResMut<Instances>,
     mut changes: Changes,
     mut cutoffs: Cutoffs,
-    controls: Query<&LodControl>,
+    controls: Controls,
     meshes: Query<(Entity, Option<&LodState>), With<Mesh3d>>,
-    parents: Query<&ChildOf>,
     children: Query<&Children>,
 ) {
-    let inherited = |siblings: &[Entity]| {
-        let own = siblings.iter().copied();
-        let ancestors = own.clone().take(1).flat_map(|e| parents.iter_ancestors(e));
-        let nearest_first = controls.iter_many(own.chain(ancestors));
-        nearest_first.fold(LodControl::default(), LodControl::or)
-    };
     let mut slots = instances.regrouped.clone();
     for root in changes.roots(!controls.is_empty()) {
         let family = std::iter::once(root).chain(children.iter_descendants(root));
         for (entity, state) in meshes.iter_many(family) {
             match state {
                 Some(state) => slots.push(state.slot),
-                None => cutoffs.set(entity, inherited(&[entity]).cull_distance),
+                None => cutoffs.set(entity, controls.of(&[entity]).cull_distance),
             }
         }
     }
@@ -145,7 +176,7 @@ pub(super) fn inherit(
             continue;
         };
         let entities: Vec<_> = instance.entities().collect();
-        let control = inherited(&entities);
+        let control = controls.of(&entities);
         for entity in entities {
             cutoffs.set(entity, control.cull_distance);
         }

@@ -1,9 +1,11 @@
 //! Picks a level for every entity with a [`MeshLod`](crate::pipeline::MeshLod), and morphs to it.
 //!
 //! An entity shows the coarsest level whose error stays under [`LodConfig::pixel_threshold`] in
-//! every camera. On a change of level its [`Mesh3d`](bevy::mesh::Mesh3d) steps through in-between
-//! meshes, which are built in the background and shared by all entities. Nothing here needs a
-//! renderer.
+//! every camera. On a change of level it steps through in-between meshes, which are built in the
+//! background and shared by all entities. Nothing here needs a renderer.
+//!
+//! Systems that run before `PostUpdate` find the source in [`Mesh3d`](bevy::mesh::Mesh3d), so
+//! colliders, picking and ray casts get the full mesh. Only drawing gets the level.
 //!
 //! | To | Use |
 //! |---|---|
@@ -29,6 +31,7 @@ mod select;
 mod specks;
 mod state;
 mod stats;
+mod swap;
 mod transition;
 mod view;
 

@@ -1,17 +1,23 @@
 //! The runtime's systems and their order.
 
 use bevy::{
+    app::MainScheduleOrder,
     asset::AssetEventSystems,
     camera::{CameraUpdateSystems, visibility::VisibilitySystems},
+    mesh::mark_3d_meshes_as_changed_if_their_assets_changed,
     prelude::*,
 };
 
 use super::{
     LodCamera, LodChanged, LodConfig, LodControl, LodState, LodStats, authored, bind, budget,
-    cache::InBetweens, control, cull, instances::Instances, place, select, specks, stats,
+    cache::InBetweens, control, cull, instances::Instances, place, select, specks, stats, swap,
     transition, view,
 };
-use crate::pipeline::{LodChain, MeshLod, asset::SingleLevel};
+use crate::pipeline::{
+    LodChain, MeshLod, NoLods,
+    asset::SingleLevel,
+    edits::{self, Edits},
+};
 
 /// Selects and morphs the level of every entity with a [`MeshLod`].
 ///
@@ -24,6 +30,7 @@ pub struct LodRuntimePlugin;
 #[non_exhaustive]
 pub enum LodSystems {
     /// Takes over entities whose chain is ready, lets go of others, and reads [`LodControl`]s.
+    /// From here to the end of the frame, a [`Mesh3d`] holds a level in place of the source.
     Bind,
     /// Decides which level each entity is to show, and writes [`LodChanged`].
     Select,
@@ -38,6 +45,7 @@ impl Plugin for LodRuntimePlugin {
         app.init_asset::<LodChain>()
             .register_asset_reflect::<LodChain>()
             .register_type::<MeshLod>()
+            .register_type::<NoLods>()
             .register_type::<SingleLevel>()
             .register_type::<LodCamera>()
             .register_type::<LodChanged>()
@@ -48,6 +56,7 @@ impl Plugin for LodRuntimePlugin {
             .add_message::<LodChanged>()
             .init_resource::<LodConfig>()
             .init_resource::<LodStats>()
+            .init_resource::<Edits>()
             .init_resource::<Instances>()
             .init_resource::<InBetweens>()
             .init_resource::<bind::Queue>()
@@ -70,7 +79,12 @@ impl Plugin for LodRuntimePlugin {
 }
 
 fn add_systems(app: &mut App) {
+    let mut order = app.world_mut().resource_mut::<MainScheduleOrder>();
+    order.insert_before(First, swap::ShowSources);
+    app.add_systems(swap::ShowSources, swap::show_sources);
+
     let binding = (
+        swap::show_levels,
         authored::measure,
         bind::queue_changed,
         bind::follow_chains,
@@ -113,6 +127,18 @@ fn add_systems(app: &mut App) {
                 .chain()
                 .after(VisibilitySystems::VisibilityPropagate)
                 .before(VisibilitySystems::CheckVisibility),
+            // An edit is drawn in the frame in which it is made.
+            (
+                edits::track,
+                bind::release_stale.run_if(|edits: Res<Edits>| edits.is_fresh()),
+            )
+                .chain()
+                .after(LodSystems::Morph)
+                .after(AssetEventSystems)
+                .before(LodSystems::Count)
+                .before(mark_3d_meshes_as_changed_if_their_assets_changed)
+                .before(VisibilitySystems::CalculateBounds)
+                .before(VisibilitySystems::VisibilityPropagate),
             stats::count.in_set(LodSystems::Count),
         ),
     );

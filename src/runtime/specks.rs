@@ -10,7 +10,8 @@ use bevy::{
 };
 
 use super::{
-    LodConfig, LodControl, LodState,
+    LodConfig, LodState,
+    control::Controls,
     instances::Instances,
     place::Placement,
     view::{View, Views},
@@ -84,16 +85,14 @@ type Plain = (
 /// Marks the meshes that have too few triangles for a second level, and so form no instance.
 pub(super) fn mark_single_levels(
     meshes: Query<(Entity, Shape, Has<Speck>), Plain>,
-    (parents, controls): (Query<&ChildOf>, Query<&LodControl>),
+    controls: Controls,
     views: Res<Views>,
     config: Res<LodConfig>,
     mut commands: Commands,
 ) {
     let (size, mut audience) = (SpeckSize::new(&config), Vec::new());
-    let is_forced = |entity| {
-        let line = std::iter::once(entity).chain(parents.iter_ancestors(entity));
-        !controls.is_empty() && controls.iter_many(line).any(|own| own.level.is_some())
-    };
+    let any_control = !controls.is_empty();
+    let is_forced = |entity| any_control && controls.of(&[entity]).level.is_some();
     for (entity, (transform, aabb, layers), was_speck) in meshes.iter().filter(|_| !config.frozen) {
         audience.clear();
         audience.extend(views.seeing(layers.unwrap_or_default()));

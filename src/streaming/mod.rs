@@ -11,7 +11,6 @@ mod track;
 
 use bevy::{
     asset::{AssetLoader, LoadContext, io::Reader},
-    gltf::GltfPlugin,
     prelude::*,
 };
 pub use component::{LodStream, StreamState};
@@ -19,15 +18,12 @@ pub use component::{LodStream, StreamState};
 use crate::formats::stream::EXTENSION;
 
 pub(crate) fn install(app: &mut App) {
-    let plugins = app.get_added_plugins::<GltfPlugin>();
-    let custom = plugins
-        .first()
-        .map(|gltf| gltf.custom_vertex_attributes.clone());
+    let custom = crate::pipeline::load::custom_attributes(app);
     app.register_type::<LodStream>()
         .register_type::<StreamState>()
         .register_type::<stage::Streamed>()
         .register_asset_loader(Unplayed)
-        .insert_resource(scenes::Scenes::new(custom.unwrap_or_default()))
+        .insert_resource(scenes::Scenes::new(custom))
         .add_observer(player::start)
         .add_observer(player::stop)
         .add_systems(

@@ -139,6 +139,14 @@ impl Project {
         )
     }
 
+    /// A game in Bevy's ordinary asset mode, with a distant camera.
+    pub fn start_automatic(&self, plugin: LodPlugin) -> Game {
+        let app = self.app(self.assets(AssetMode::Unprocessed), default());
+        let mut game = Game::new(app, plugin);
+        game.spawn((Camera3d::default(), Transform::from_xyz(0.0, 0.0, 900.0)));
+        game
+    }
+
     pub fn start_watching(&self, mode: AssetMode) -> Game {
         let assets = AssetPlugin {
             watch_for_changes_override: Some(true),
@@ -210,6 +218,17 @@ impl Game {
             let processor = game.world().get_resource::<AssetProcessor>();
             processor.is_none_or(|p| block_on(p.get_state()) == ProcessorState::Finished)
         });
+    }
+
+    pub fn builds(&self) -> &LodBuilds {
+        self.world().resource()
+    }
+
+    /// Runs until every spawned mesh shows the levels that it is going to get.
+    #[track_caller]
+    pub fn finish_building(&mut self) {
+        self.run_until(|game| game.builds().pending == 0);
+        self.update();
     }
 
     /// Starts loading before the first frame, as a game does that races the processor.

@@ -1,7 +1,10 @@
 //! Models on their way from disk to entities, in real apps with Bevy's asset processor and no GPU.
 
+mod automatic;
 mod ball;
 mod caching;
+mod disk_cache;
+mod editing;
 mod failures;
 mod game;
 mod generating;

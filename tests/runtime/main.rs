@@ -11,4 +11,5 @@ mod lifecycle;
 mod morphs;
 mod reporting;
 mod selection;
+mod sources;
 mod specks;

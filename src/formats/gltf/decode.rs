@@ -29,18 +29,17 @@ impl Document {
         let (mut meshes, mut first_damage) = (Vec::new(), None);
         for (index, mesh) in list(&self.json["meshes"]).iter().enumerate() {
             let name = mesh["name"].as_str().unwrap_or_default();
-            let stored = chain::read_with(&reader, index).unwrap_or_else(|error| {
-                first_damage.get_or_insert(error);
-                None
-            });
-            meshes.push(match stored {
-                Some(stored) => {
+            meshes.push(match chain::read_with(&reader, index) {
+                Ok(Some(stored)) => {
                     ModelMesh::new(name, stored.primitives, Geometry::Chain(stored.chain), true)
                 }
-                None => {
+                unusable => {
                     let source = read_mesh(&reader, index, Some(&sharing))?;
                     let geometry = Geometry::Source(source.primitives);
-                    ModelMesh::new(name, source.slots, geometry, !source.trimmed)
+                    let mut mesh = ModelMesh::new(name, source.slots, geometry, !source.trimmed);
+                    mesh.has_damaged_chain = unusable.is_err();
+                    first_damage = first_damage.or(unusable.err());
+                    mesh
                 }
             });
         }

@@ -5,6 +5,7 @@ mod component;
 mod layout;
 mod prepare;
 mod read;
+pub(crate) mod tangents;
 mod values;
 mod write;
 

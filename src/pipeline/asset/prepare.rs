@@ -7,13 +7,9 @@ use bevy::{camera::primitives::Aabb, prelude::*};
 use super::{
     LodChain, LodLevel, MeshLayout,
     chain::{Extent, Geometry},
-    values,
-    write::neutral,
+    tangents,
 };
-use crate::{
-    chain::{Ancestors, Chain, Level},
-    mesh::{Attribute, Semantic, TriMesh},
-};
+use crate::chain::{Chain, Level};
 
 /// A [`Chain`] whose levels have been converted to Bevy meshes, ready to become a [`LodChain`].
 ///
@@ -51,9 +47,7 @@ impl PreparedChain {
             !chain.levels.is_empty() && chain.levels.iter().all(fits),
             "a chain needs a source level, and one layout for each primitive"
         );
-        for (primitive, layout) in layouts.iter_mut().enumerate() {
-            store_generated_tangents(&mut chain, primitive, layout);
-        }
+        tangents::generate(&mut chain, &tangents::take_over(&mut layouts));
         let convert = |level: &Level| {
             let primitives = layouts.iter().zip(&level.primitives);
             primitives.map(|(layout, p)| layout.to_mesh(p)).collect()
@@ -98,55 +92,6 @@ impl PreparedChain {
             .collect();
         LodChain::new(levels, Some(self.extent), Some(Arc::new(self.geometry)))
     }
-}
-
-/// Generates tangents once a level, so that in-betweens blend them like any other attribute.
-///
-/// Flat-shaded meshes share no vertices with the chain, and generate theirs mesh by mesh.
-fn store_generated_tangents(chain: &mut Chain, primitive: usize, layout: &mut MeshLayout) {
-    let possible = layout.has(&Semantic::Normal) && layout.has(&Semantic::TexCoord(0));
-    let wanted = layout.generated_tangents && !layout.has(&Semantic::Tangent);
-    if !wanted || !possible || layout.flat_normals {
-        return;
-    }
-    for level in &mut chain.levels {
-        let data = &mut level.primitives[primitive];
-        let mesh = layout.to_mesh(data);
-        let numbers = match mesh.attribute(Mesh::ATTRIBUTE_TANGENT) {
-            Some(tangents) if !data.triangles.is_empty() => values::decode(tangents),
-            _ => neutral(&Semantic::Tangent).repeat(data.positions.len()),
-        };
-        data.set_attribute(Attribute::new(Semantic::Tangent, 4, numbers));
-    }
-    for fine in 1..chain.levels.len() {
-        let coarse_vertices = chain.levels[fine].primitives[primitive].positions.len();
-        let level = &mut chain.levels[fine - 1];
-        if let Some(ancestors) = level.ancestors.get_mut(primitive) {
-            give_ghosts_tangents(&level.primitives[primitive], coarse_vertices, ancestors);
-        }
-    }
-    layout.generated_tangents = false;
-    (layout.attributes).push((Semantic::Tangent, Mesh::ATTRIBUTE_TANGENT));
-}
-
-/// A ghost has no triangles to derive a tangent from, and takes that of a corner that goes to it.
-fn give_ghosts_tangents(fine: &TriMesh, coarse_vertices: usize, ancestors: &mut Ancestors) {
-    let ghosts = &mut ancestors.ghosts;
-    let (Some(tangents), false) = (
-        fine.attribute(&Semantic::Tangent),
-        ghosts.positions.is_empty(),
-    ) else {
-        return;
-    };
-    let mut rows = vec![neutral(&Semantic::Tangent); ghosts.positions.len()];
-    let corners = fine.triangles.as_flattened().iter();
-    for (&vertex, &ancestor) in corners.zip(ancestors.corners.as_flattened()) {
-        let ghost = (ancestor as usize).checked_sub(coarse_vertices);
-        if let Some(row) = ghost.and_then(|ghost| rows.get_mut(ghost)) {
-            row.copy_from_slice(tangents.row(vertex as usize));
-        }
-    }
-    ghosts.set_attribute(Attribute::from_rows(Semantic::Tangent, rows));
 }
 
 /// The most that one in-between from `level` to the next takes, or `None` if there are none.

@@ -8,10 +8,12 @@ use bevy::{
     prelude::*,
 };
 
-use super::{GenerateLods, MeshSwapper, jobs::Jobs};
+use super::{
+    Automatic, GenerateLods, MeshSwapper, NoLods, files::Origin, jobs::Jobs, rebuild::Rebuild,
+};
 use crate::{
     chain::ChainSettings,
-    pipeline::{DefaultSettings, MeshLod},
+    pipeline::{DefaultSettings, MeshLod, asset::SingleLevel},
 };
 
 /// One entity's wish for a chain.
@@ -21,6 +23,8 @@ pub struct Wish {
     pub settings: ChainSettings,
     /// What a warning calls the mesh.
     pub name: String,
+    /// Whether nothing but its having been loaded asks for it.
+    pub is_automatic: bool,
 }
 
 pub fn assign<S: MeshSwapper>(
@@ -52,7 +56,7 @@ pub fn assign<S: MeshSwapper>(
     }
 }
 
-type MovedOrReset = Or<(Changed<GenerateLods>, Changed<ChildOf>)>;
+type MovedOrReset = Or<(Changed<GenerateLods>, Added<NoLods>, Changed<ChildOf>)>;
 
 /// Everything that can change an entity's wish.
 #[derive(SystemParam)]
@@ -60,6 +64,7 @@ pub struct Changes<'w, 's> {
     roots: Query<'w, 's, Entity, MovedOrReset>,
     meshes: Query<'w, 's, Entity, Changed<Mesh3d>>,
     no_longer_roots: RemovedComponents<'w, 's, GenerateLods>,
+    opted_in: RemovedComponents<'w, 's, NoLods>,
     orphans: RemovedComponents<'w, 's, ChildOf>,
     enabled: RemovedComponents<'w, 's, Disabled>,
     no_longer_meshes: RemovedComponents<'w, 's, Mesh3d>,
@@ -70,6 +75,7 @@ impl Changes<'_, '_> {
     fn entities<S: MeshSwapper>(&mut self, scene: &Scene<S>, jobs: &Jobs) -> EntityHashSet {
         let mut touched = EntityHashSet::new();
         let lost = self.no_longer_roots.read().chain(self.orphans.read());
+        let lost = lost.chain(self.opted_in.read());
         for root in self.roots.iter().chain(lost).chain(self.enabled.read()) {
             if touched.insert(root) {
                 touched.extend(scene.children.iter_descendants(root));
@@ -88,7 +94,8 @@ impl Changes<'_, '_> {
 #[derive(PartialEq, Eq, Hash)]
 struct Family {
     parent: Entity,
-    mesh: AssetPath<'static>,
+    file: AssetPath<'static>,
+    mesh: usize,
     transform: [u32; 16],
 }
 
@@ -97,7 +104,11 @@ type Names<'a> = (Option<&'a GltfMeshName>, Option<&'a Name>);
 #[derive(SystemParam)]
 pub struct Scene<'w, 's, S: MeshSwapper> {
     defaults: Res<'w, DefaultSettings>,
+    automatic: Option<Res<'w, Automatic>>,
     roots: Query<'w, 's, &'static GenerateLods>,
+    opted_out: Query<'w, 's, (), With<NoLods>>,
+    rebuilds: Query<'w, 's, &'static Rebuild>,
+    single_levels: Query<'w, 's, (), With<SingleLevel>>,
     parents: Query<'w, 's, &'static ChildOf>,
     children: Query<'w, 's, &'static Children>,
     meshes: Query<'w, 's, (&'static Mesh3d, Option<&'static S>)>,
@@ -112,18 +123,36 @@ impl<S: MeshSwapper> Scene<'_, '_, S> {
         Some(swapper.map_or(&shown.0, |swapper| swapper.own_mesh(shown)))
     }
 
+    /// The entity and its ancestors.
+    fn line(&self, entity: Entity) -> impl Iterator<Item = Entity> {
+        std::iter::once(entity).chain(self.parents.iter_ancestors(entity))
+    }
+
     /// The nearest [`GenerateLods`] at or above the entity.
     fn root(&self, entity: Entity) -> Option<&GenerateLods> {
-        let mut line = std::iter::once(entity).chain(self.parents.iter_ancestors(entity));
-        line.find_map(|entity| self.roots.get(entity).ok())
+        self.roots.iter_many(self.line(entity)).next()
     }
 
     fn wish(&self, entity: Entity, jobs: &Jobs) -> Option<Wish> {
-        let (mesh, root) = (self.own_mesh(entity)?, self.root(entity)?);
-        if (self.lods.get(entity)).is_ok_and(|lod| !jobs.has_made(&lod.chain)) {
+        let mesh = self.own_mesh(entity)?;
+        if (self.lods.get(entity)).is_ok_and(|lod| !jobs.has_made(&lod.chain))
+            || self.line(entity).any(|own| self.opted_out.contains(own))
+        {
             return None;
         }
-        let layers = root.settings.over(&self.defaults.0);
+        let is_rebuilt = self
+            .rebuilds
+            .get(entity)
+            .is_ok_and(|own| own.0 == mesh.id());
+        // A loader has marked the mesh if its stored chain has the source alone.
+        let is_marked = self.single_levels.contains(entity) && jobs.mesh(entity).is_none();
+        let is_loaded = self.automatic.is_some() && mesh.path().is_some() && !is_marked;
+        let root = self.root(entity);
+        let layers = match root {
+            Some(root) => &root.settings.over(&self.defaults.0),
+            None if is_rebuilt || is_loaded => &self.defaults.0,
+            None => return None,
+        };
         let (mesh_name, name) = self.names.get(entity).ok()?;
         let names = [mesh_name.map(|name| &*name.0), name.map(Name::as_str)];
         let mut names = names.into_iter().flatten();
@@ -137,19 +166,24 @@ impl<S: MeshSwapper> Scene<'_, '_, S> {
                 (None, Some(name)) => format!("the mesh of {name:?}"),
                 (None, None) => format!("the mesh of entity {entity}"),
             },
+            is_automatic: root.is_none() && !is_rebuilt,
         })
     }
 
-    /// `None` unless the entity draws a glTF primitive for a [`GenerateLods`] above it.
+    /// `None` unless the entity draws a glTF primitive, and has no [`GenerateLods`] that its
+    /// siblings lack.
     fn family(&self, entity: Entity) -> Option<Family> {
-        let path = self.own_mesh(entity)?.path()?;
-        let (mesh, _) = path.label()?.split_once("/Primitive")?;
         let parent = self.parents.get(entity).ok()?.parent();
-        self.root(parent)?;
+        let is_asked = self.automatic.is_some() || self.rebuilds.contains(entity);
+        if (!is_asked || self.roots.contains(entity)) && self.root(parent).is_none() {
+            return None;
+        }
+        let Origin { file, mesh, .. } = Origin::of(self.own_mesh(entity)?)?;
         let transform = self.transforms.get(entity).ok()?.to_matrix();
         Some(Family {
             parent,
-            mesh: path.clone().with_label(mesh.to_owned()),
+            file,
+            mesh,
             transform: transform.to_cols_array().map(f32::to_bits),
         })
     }

@@ -1,24 +1,45 @@
 //! One chain on its way from source meshes to the entities that want it.
 
 use bevy::{
-    ecs::entity::EntityHashMap,
+    ecs::{entity::EntityHashMap, system::SystemParam},
     prelude::*,
-    tasks::{Task, futures::check_ready},
+    tasks::{ConditionalSendFuture, IoTaskPool, Task, futures::check_ready},
 };
 
 use super::{
-    build::{Built, Input, Outcome, Output, build},
+    assign::Wish,
+    build::{self, Built, Input, Order, Outcome, Output},
+    files::{Files, Origin},
     materials::{Kind, Lookup, Outfit, Wardrobe, Worn},
 };
 use crate::{
     chain::ChainSettings,
     formats::plain_text,
-    pipeline::{LodChain, MeshLod, ReadMeshError, asset::SingleLevel, background},
+    pipeline::{
+        DefaultSettings, LodChain, MeshLod, ReadMeshError, asset::SingleLevel, builder::Builder,
+        edits::Edits,
+    },
 };
+
+/// What jobs work with.
+#[derive(SystemParam)]
+pub struct Context<'w, 's> {
+    pub wardrobe: Wardrobe<'w, 's>,
+    pub builder: Res<'w, Builder>,
+    files: ResMut<'w, Files>,
+    server: Res<'w, AssetServer>,
+    defaults: Res<'w, DefaultSettings>,
+    edits: Res<'w, Edits>,
+    meshes: ResMut<'w, Assets<Mesh>>,
+    chains: ResMut<'w, Assets<LodChain>>,
+    commands: Commands<'w, 's>,
+}
 
 pub struct Job {
     pub settings: ChainSettings,
     name: String,
+    /// Whether the chain may come from the file of the meshes.
+    is_automatic: bool,
     /// Empty while there are no users, so that the game can free its meshes.
     sources: Vec<Handle<Mesh>>,
     /// Each entity, with the place of its mesh in `sources`.
@@ -43,11 +64,17 @@ enum Stage {
     Plain(Vec<usize>),
 }
 
+/// The task only waits: for files, and for work on other threads.
+fn building(work: impl ConditionalSendFuture<Output = Result<Outcome, String>> + 'static) -> Stage {
+    Stage::Building(IoTaskPool::get().spawn(work))
+}
+
 impl Job {
-    pub fn new(settings: ChainSettings, name: String) -> Self {
+    pub fn new(wish: &Wish) -> Self {
         Self {
-            settings,
-            name,
+            settings: wish.settings.clone(),
+            name: wish.name.clone(),
+            is_automatic: wish.is_automatic,
             sources: Vec::new(),
             users: EntityHashMap::new(),
             worn: Vec::new(),
@@ -59,6 +86,11 @@ impl Job {
 
     pub fn is_idle(&self) -> bool {
         self.users.is_empty()
+    }
+
+    /// Whether users are waiting for it.
+    pub fn is_pending(&self) -> bool {
+        !self.is_idle() && !matches!(self.stage, Stage::Ready(_) | Stage::Plain(_))
     }
 
     /// Whether there is work done, or under way, that a later user would be glad of.
@@ -115,27 +147,21 @@ impl Job {
     }
 
     /// Takes the next step, if it can. `related` finds a chain of the same meshes.
-    pub fn advance(
-        &mut self,
-        related: Option<&Built>,
-        (meshes, chains): (&mut ResMut<Assets<Mesh>>, &mut ResMut<Assets<LodChain>>),
-        wardrobe: &mut Wardrobe,
-        commands: &mut Commands,
-    ) {
+    pub fn advance(&mut self, related: Option<&Built>, context: &mut Context) {
         if let Some(built) = self.built.as_ref().filter(|_| self.is_outgrown()).cloned() {
-            self.restart(commands);
+            self.restart(&mut context.commands);
             self.stage = Stage::Copied(Input::SourceOf(built));
         }
         self.stage = match std::mem::replace(&mut self.stage, Stage::Waiting) {
-            Stage::Waiting => self.gather(related, meshes),
-            Stage::Copied(input) => match self.outfit(wardrobe) {
-                Some(outfit) => self.start(input, outfit),
+            Stage::Waiting => self.gather(related, context),
+            Stage::Copied(input) => match self.outfit(&mut context.wardrobe) {
+                Some(outfit) => self.start(input, outfit, context),
                 None => Stage::Copied(input),
             },
             Stage::Building(mut task) => match check_ready(&mut task) {
                 None => Stage::Building(task),
                 Some(Err(cause)) => self.fail(&cause),
-                Some(Ok(outcome)) => return self.finish(outcome, meshes, chains, commands),
+                Some(Ok(outcome)) => return self.finish(outcome, context),
             },
             settled => settled,
         };
@@ -166,35 +192,53 @@ impl Job {
         Some(outfit)
     }
 
-    fn gather(&self, related: Option<&Built>, meshes: &Assets<Mesh>) -> Stage {
+    fn gather(&mut self, related: Option<&Built>, context: &mut Context) -> Stage {
         if let Some(built) = &self.built {
-            return self.start(Input::Shelved(built.clone()), Outfit::default());
+            return building(build::from_shelf(built.clone()));
         }
-        let loaded: Option<Vec<_>> = self.sources.iter().map(|id| meshes.get(id)).collect();
-        let Some(loaded) = loaded else {
-            return Stage::Waiting;
+        let loaded = self.sources.iter().map(|id| context.meshes.get(id));
+        let Some(loaded): Option<Vec<_>> = loaded.collect() else {
+            let has_failed = |id: &Handle<Mesh>| context.server.load_state(id).is_failed();
+            return match self.sources.iter().any(has_failed) {
+                true => Stage::Plain(Vec::new()),
+                false => Stage::Waiting,
+            };
         };
-        if loaded.iter().all(|mesh| mesh.try_attributes().is_ok()) {
-            return Stage::Copied(Input::Meshes(loaded.into_iter().cloned().collect()));
+        if loaded.iter().any(|mesh| mesh.try_attributes().is_err()) {
+            return match related {
+                Some(built) => Stage::Copied(Input::SourceOf(built.clone())),
+                None => self.fail(&ReadMeshError::Extracted.to_string()),
+            };
         }
-        match related {
-            Some(built) => Stage::Copied(Input::SourceOf(built.clone())),
-            None => self.fail(&ReadMeshError::Extracted.to_string()),
-        }
+        let meshes = loaded.into_iter().cloned().collect();
+        let origins: Option<Vec<_>> = self.sources.iter().map(Origin::of).collect();
+        let Some(origins) = origins.filter(|_| self.is_automatic && !self.is_edited(context))
+        else {
+            return Stage::Copied(Input::Meshes(meshes));
+        };
+        // As with a stored chain, another material starts no new build.
+        self.built_for = vec![Worn::Several; self.sources.len()];
+        let file = (context.files).get(&origins[0].file, &context.defaults.0, &context.server);
+        let (custom, builder) = (&context.files.custom_attributes, context.builder.clone());
+        building(build::from_file(
+            (meshes, origins),
+            (file, custom.clone()),
+            builder,
+        ))
     }
 
-    fn start(&self, input: Input, outfit: Outfit) -> Stage {
-        let (settings, name) = (self.settings.clone(), self.name.clone());
-        let work = move || {
-            let mut faults = Vec::new();
-            let outcome = build((input, outfit), &settings, &mut faults);
-            if !faults.is_empty() {
-                let text = format!("{name} shows its levels later: {}", faults.join("; "));
-                warn!("{}", plain_text(&text));
-            }
-            outcome.map_err(|error| error.to_string())
+    fn is_edited(&self, context: &Context) -> bool {
+        (self.sources.iter()).any(|mesh| context.edits.is_edited(mesh.id()))
+    }
+
+    fn start(&self, input: Input, outfit: Outfit, context: &Context) -> Stage {
+        let order = Order {
+            name: self.name.clone(),
+            outfit,
+            settings: self.settings.clone(),
+            is_lasting: !self.is_edited(context),
         };
-        Stage::Building(background::spawn(|| background::catch_panic(work)?))
+        building(build::from_meshes(input, order, context.builder.clone()))
     }
 
     fn fail(&self, cause: &str) -> Stage {
@@ -203,14 +247,15 @@ impl Job {
         Stage::Plain(Vec::new())
     }
 
-    fn finish(
-        &mut self,
-        outcome: Outcome,
-        meshes: &mut Assets<Mesh>,
-        chains: &mut Assets<LodChain>,
-        commands: &mut Commands,
-    ) {
+    fn finish(&mut self, outcome: Outcome, context: &mut Context) {
+        let Context {
+            meshes,
+            chains,
+            commands,
+            ..
+        } = context;
         self.stage = match outcome {
+            Outcome::NotInFile(meshes) => Stage::Copied(Input::Meshes(meshes)),
             Outcome::Plain(places) => Stage::Plain(places),
             Outcome::Levels(output) => {
                 let Output { prepared, places } = *output;

@@ -9,8 +9,10 @@ use bevy::{
 };
 
 use super::{
+    LodBuilds,
     assign::Wish,
-    job::Job,
+    files::Files,
+    job::{Context, Job},
     materials::{Lookup, Wardrobe},
 };
 use crate::pipeline::LodChain;
@@ -87,8 +89,7 @@ impl Jobs {
             return *serial;
         }
         self.last_serial += 1;
-        let job = Job::new(wish.settings.clone(), wish.name.clone());
-        jobs.push((self.last_serial, job));
+        jobs.push((self.last_serial, Job::new(wish)));
         self.last_serial
     }
 
@@ -115,9 +116,14 @@ impl Jobs {
 pub fn follow_assets(
     mut events: MessageReader<AssetEvent<Mesh>>,
     mut jobs: ResMut<Jobs>,
+    (mut files, server): (ResMut<Files>, Res<AssetServer>),
     mut commands: Commands,
 ) {
     let changed = events.read().filter_map(|event| match *event {
+        AssetEvent::LoadedWithDependencies { id } => {
+            files.forget(&server.get_path(id)?.without_label().into_owned());
+            None
+        }
         AssetEvent::Modified { id } | AssetEvent::Removed { id } | AssetEvent::Unused { id } => {
             Some(id)
         }
@@ -135,14 +141,9 @@ pub fn follow_assets(
     }
 }
 
-pub fn advance(
-    mut jobs: ResMut<Jobs>,
-    mut wardrobe: Wardrobe,
-    mut meshes: ResMut<Assets<Mesh>>,
-    mut chains: ResMut<Assets<LodChain>>,
-    mut commands: Commands,
-) {
-    jobs.follow_materials(&mut wardrobe);
+pub fn advance(mut jobs: ResMut<Jobs>, mut context: Context, mut builds: ResMut<LodBuilds>) {
+    jobs.follow_materials(&mut context.wardrobe);
+    let mut pending = 0;
     let Jobs {
         sets, chains: made, ..
     } = jobs.into_inner();
@@ -152,15 +153,18 @@ pub fn advance(
         for (_, job) in jobs.iter_mut() {
             match job.is_idle() {
                 true => job.shelve(),
-                false => {
-                    let assets = (&mut meshes, &mut chains);
-                    job.advance(related.as_ref(), assets, &mut wardrobe, &mut commands);
-                }
+                false => job.advance(related.as_ref(), &mut context),
             }
+            pending += usize::from(job.is_pending());
             made.extend(job.chain().map(Handle::id));
         }
         drop_spare(jobs);
         !jobs.is_empty()
+    });
+    builds.set_if_neq(LodBuilds {
+        pending,
+        built: context.builder.built(),
+        cached: context.builder.cached(),
     });
 }
 

@@ -2,14 +2,17 @@
 
 mod assign;
 mod build;
+mod files;
 mod job;
 mod jobs;
 mod materials;
+mod rebuild;
 #[cfg(feature = "pbr")]
 mod standard;
 
 use bevy::prelude::*;
 
+use super::load;
 use crate::chain::LodSettings;
 
 /// Builds levels of detail in the background, for this entity's mesh and all meshes below it.
@@ -64,22 +67,68 @@ impl GenerateLods {
     }
 }
 
+/// Keeps the mesh of this entity, and all meshes below it, at full detail.
+///
+/// No levels are built for them while the game runs, and those that they have are not shown.
+///
+/// ```
+/// # use bevy::prelude::*;
+/// # use bevy_geomorph::prelude::*;
+/// fn spawn_sky(mut commands: Commands, assets: Res<AssetServer>) {
+///     commands.spawn((WorldAssetRoot(assets.load("sky.glb#Scene0")), NoLods));
+/// }
+/// ```
+#[derive(Component, Clone, Copy, Debug, Default, PartialEq, Eq, Reflect)]
+#[reflect(Component, Clone, Debug, Default, PartialEq)]
+pub struct NoLods;
+
+/// How far the chains are that are built while the game runs, as a loading screen needs it.
+#[derive(Resource, Clone, Debug, Default, PartialEq, Eq, Reflect)]
+#[reflect(Resource, Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct LodBuilds {
+    /// The spawned meshes that are waiting for their levels. Copies of a mesh count once.
+    pub pending: usize,
+    /// The files and single meshes that have been built since the start.
+    pub built: usize,
+    /// Those that came from the [disk cache](super::LodCache) instead.
+    pub cached: usize,
+}
+
+/// Present if every loaded mesh is to get levels.
+#[derive(Resource)]
+struct Automatic;
+
 /// A component that replaces the mesh of its entity, and remembers the game's.
 pub(crate) trait MeshSwapper: Component {
     /// The mesh that the game has given to the entity that shows `shown`.
     fn own_mesh<'a>(&'a self, shown: &'a Mesh3d) -> &'a Handle<Mesh>;
 }
 
-pub(super) fn install<S: MeshSwapper>(app: &mut App) {
-    let in_use = |wishes: Query<(), With<GenerateLods>>, jobs: Res<jobs::Jobs>| {
-        !wishes.is_empty() || !jobs.is_empty()
-    };
+type Asking = Or<(With<GenerateLods>, With<rebuild::Rebuild>)>;
+
+fn in_use(
+    asking: Query<(), Asking>,
+    automatic: Option<Res<Automatic>>,
+    jobs: Res<jobs::Jobs>,
+) -> bool {
+    automatic.is_some() || !asking.is_empty() || !jobs.is_empty()
+}
+
+pub(super) fn install<S: MeshSwapper>(app: &mut App, automatic: bool) {
+    if automatic {
+        app.insert_resource(Automatic);
+    }
+    let files = files::Files::new(load::custom_attributes(app));
     // This early, an entity whose chain is already built has its level in its first frame.
-    let assign = assign::assign::<S>.before(TransformSystems::Propagate);
+    let assign = (rebuild::ask, assign::assign::<S>.run_if(in_use)).chain();
     // `Last` comes after the frame's asset events and before the renderer takes its meshes away.
     let build = (jobs::follow_assets, jobs::advance).chain();
     app.register_type::<GenerateLods>()
+        .register_type::<LodBuilds>()
+        .init_resource::<LodBuilds>()
+        .insert_resource(files)
         .init_resource::<jobs::Jobs>()
-        .add_systems(PostUpdate, assign.run_if(in_use))
-        .add_systems(Last, build.run_if(in_use));
+        .add_systems(PostUpdate, assign.before(TransformSystems::Propagate))
+        .add_systems(Last, (build.run_if(in_use), files::forget_unused));
 }

@@ -5,7 +5,7 @@ pub(crate) mod conform;
 use bevy::{
     asset::LoadContext,
     gltf::{
-        GltfMesh,
+        GltfMesh, GltfPlugin,
         extensions::{ErasedGltfExtensionHandler, GltfExtensionHandler, GltfExtensionHandlers},
         gltf,
     },
@@ -24,6 +24,12 @@ pub(crate) type CustomAttributes = HashMap<Box<str>, MeshVertexAttribute>;
 
 /// The first of the glTF modes that draw triangles.
 const TRIANGLES: u32 = 4;
+
+pub(crate) fn custom_attributes(app: &App) -> CustomAttributes {
+    let plugins = app.get_added_plugins::<GltfPlugin>();
+    let first = plugins.first();
+    first.map_or_else(default, |gltf| gltf.custom_vertex_attributes.clone())
+}
 
 pub(super) fn install(app: &mut App) {
     let world = app.world_mut();

@@ -78,8 +78,7 @@ fn with_chains(
 ) -> Result<Converted, FileError> {
     let mut model = file.decode()?;
     // Chains from `geomorph build` are somebody's choice for this model, which defaults are not.
-    let is_built = model.meshes().iter().any(|mesh| mesh.chain().is_some());
-    if !is_built || !model.warnings().is_empty() || *own != LodSettings::default() {
+    if !model.has_sound_chains() || *own != LodSettings::default() {
         model.build_chains(&own.over(defaults), &|_| {})?;
     }
     let faults = model.warnings();

@@ -10,11 +10,9 @@ use bevy::{
     tasks::futures_lite::StreamExt,
 };
 
-use crate::formats::Format;
-
 /// Unlike the asset server's readers, these do not wait for the processor.
 pub struct Folder {
-    source: Box<dyn ErasedAssetReader>,
+    pub source: Box<dyn ErasedAssetReader>,
     pub processed: Box<dyn ErasedAssetReader>,
     pub writer: Box<dyn ErasedAssetWriter>,
 }
@@ -29,19 +27,6 @@ impl Folder {
         })
     }
 
-    /// Every source file with the extension of a model. Bevy reports folders that cannot be read.
-    pub async fn models(&self) -> Vec<PathBuf> {
-        let (mut models, mut unseen) = (Vec::new(), vec![PathBuf::new()]);
-        while let Some(path) = unseen.pop() {
-            if self.source.is_directory(&path).await.unwrap_or(false) {
-                unseen.extend(self.entries(&path).await);
-            } else if Format::from_path(&path).is_some() {
-                models.push(path);
-            }
-        }
-        models
-    }
-
     /// The file at `path`, in another letter case if need be, as models come from Windows.
     pub async fn locate(&self, path: &Path) -> PathBuf {
         if self.open_file(path).await.is_ok() {
@@ -51,7 +36,7 @@ impl Folder {
         let mut found = PathBuf::new();
         for part in path {
             let exact = found.join(part);
-            let mut entries = self.entries(&found).await;
+            let mut entries = entries(&*self.source, &found).await;
             entries.retain(|entry| folded(entry) == folded(&exact));
             found = match entries.contains(&exact) {
                 true => exact,
@@ -59,13 +44,6 @@ impl Folder {
             };
         }
         found
-    }
-
-    async fn entries(&self, directory: &Path) -> Vec<PathBuf> {
-        match self.source.read_directory(directory).await {
-            Ok(entries) => entries.collect().await,
-            Err(_) => Vec::new(),
-        }
     }
 
     async fn open_file(&self, path: &Path) -> Result<(), AssetReaderError> {
@@ -91,5 +69,24 @@ impl Folder {
         // Usually there is nothing to remove. Any other fault, Bevy meets when it writes.
         let _ = self.writer.remove_meta(path).await;
         let _ = self.writer.remove(path).await;
+    }
+}
+
+/// Every file but the `.meta` files. Bevy reports folders that cannot be read.
+pub async fn files(reader: &dyn ErasedAssetReader) -> Vec<PathBuf> {
+    let (mut files, mut unseen) = (Vec::new(), entries(reader, Path::new("")).await);
+    while let Some(path) = unseen.pop() {
+        match reader.is_directory(&path).await {
+            Ok(true) => unseen.extend(entries(reader, &path).await),
+            _ => files.push(path),
+        }
+    }
+    files
+}
+
+async fn entries(reader: &dyn ErasedAssetReader, directory: &Path) -> Vec<PathBuf> {
+    match reader.read_directory(directory).await {
+        Ok(entries) => entries.collect().await,
+        Err(_) => Vec::new(),
     }
 }

@@ -2,8 +2,11 @@
 
 mod convert;
 mod folder;
+#[cfg(unix)]
+mod open_files;
 mod record;
 mod settings;
+mod shipping;
 mod sidecar;
 mod startup;
 
@@ -21,6 +24,7 @@ use bevy::{
     prelude::*,
 };
 pub use settings::LodProcessorSettings;
+pub use shipping::processed_assets;
 
 use self::{convert::Source, folder::Folder, record::Record};
 use super::background;
@@ -28,8 +32,11 @@ use crate::chain::LodSettings;
 
 pub(super) fn install(app: &mut App) {
     // By then the game has registered its own loaders and processors, and Bevy's has yet to start.
-    let register = startup::register.run_if(resource_exists::<AssetProcessor>);
-    app.add_systems(PreStartup, register);
+    let prepare = (shipping::protect, startup::register).chain();
+    app.add_systems(
+        PreStartup,
+        prepare.run_if(resource_exists::<AssetProcessor>),
+    );
 }
 
 /// Turns a glTF, GLB, OBJ, PLY or STL file into a GLB with levels of detail, under the same name.
@@ -44,6 +51,9 @@ pub struct LodProcessor {
     folders: HashMap<AssetSourceId<'static>, Folder>,
     /// Bevy starts on all files at once, and they need not all fit in memory.
     turns: Semaphore,
+    /// Whether Bevy is told of sidecars. It then has a model wait for them, which it must not do
+    /// while they wait for the model to close its files.
+    tracks_sidecars: bool,
 }
 
 /// Enough to read the next models while others are being built.
@@ -83,7 +93,8 @@ impl LodProcessor {
         let mut source = background::spawn(|| Source::parse(name, bytes)).await;
         let mut record = Record::new(&self.defaults);
         while let Some(wanted) = source.wanted() {
-            let bytes = sidecar::fetch(context, folder, &wanted, &mut record).await;
+            let tracker = Some(&mut *context).filter(|_| self.tracks_sidecars);
+            let bytes = sidecar::fetch(tracker, folder, (path.path(), &wanted), &mut record).await;
             source.supply(&wanted, bytes);
         }
 

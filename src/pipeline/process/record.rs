@@ -11,10 +11,7 @@ use super::{
     folder::Folder,
     sidecar::{self, Fingerprint},
 };
-use crate::{chain::LodSettings, formats::CHAIN_VERSION};
-
-/// Raised whenever the engine makes other levels of the same input within one release.
-const ENGINE: u32 = 2;
+use crate::{chain::LodSettings, formats::CHAIN_VERSION, pipeline::ENGINE};
 
 /// Kept for each model among the processed files. One that cannot be read counts as out of date.
 #[derive(PartialEq, Serialize, Deserialize)]

@@ -14,7 +14,7 @@ use bevy::{
 use serde::{Deserialize, Serialize};
 
 use super::{folder::Folder, record::Record};
-use crate::formats::Format;
+use crate::{formats::Format, pipeline::sidecar_path};
 
 /// The contents of a file, or why there are none.
 pub type Contents = Result<Vec<u8>, String>;
@@ -37,16 +37,17 @@ impl Fingerprint {
     }
 }
 
-/// Reads the file at `relative` from the model being processed, and notes that it depends on it.
+/// Reads the file at `relative` from a model, and notes that the model depends on it: in the record,
+/// and with a `context` in Bevy too.
 pub async fn fetch(
-    context: &mut ProcessContext<'_>,
+    context: Option<&mut ProcessContext<'_>>,
     folder: &Folder,
-    relative: &str,
+    (model, relative): (&Path, &str),
     record: &mut Record,
 ) -> Contents {
-    let path = resolve(context.path().path(), relative).ok_or("it is outside the asset folder")?;
+    let path = sidecar_path(model, relative)?;
     // Painting a texture should not rebuild its models at every save. The next start does that.
-    if !is_image(&path) {
+    if let Some(context) = context.filter(|_| !is_image(&path)) {
         track(context, folder, folder.locate(&path).await).await;
     }
     let contents = read(folder, &path).await;
@@ -80,19 +81,6 @@ fn is_image(path: &Path) -> bool {
     const KNOWN: &str = "basis bmp dds exr gif hdr jpeg jpg ktx2 png tga tif tiff webp";
     let extension = path.extension().unwrap_or_default();
     (KNOWN.split(' ')).any(|known| extension.eq_ignore_ascii_case(known))
-}
-
-/// `None` if the path leaves the asset source.
-fn resolve(model: &Path, relative: &str) -> Option<PathBuf> {
-    let mut path = model.parent()?.to_owned();
-    for part in relative.split('/') {
-        match part {
-            "" | "." => {}
-            ".." => path.pop().then_some(())?,
-            name => path.push(name),
-        }
-    }
-    Some(path)
 }
 
 /// Makes the file in its settings a dependency, so that a change reprocesses the model while the

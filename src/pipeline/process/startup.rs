@@ -1,6 +1,6 @@
 //! Registers the processor, and discards what is out of date before Bevy looks at it.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use async_lock::Semaphore;
 use bevy::{
@@ -8,12 +8,16 @@ use bevy::{
         AssetPath, io::AssetSourceBuilders, meta::AssetActionMinimal, processor::AssetProcessor,
     },
     gltf::GltfLoader,
+    platform::collections::HashMap,
     prelude::*,
     tasks::{block_on, futures::now_or_never},
 };
 
 use super::{
-    LodProcessor, MODELS_AT_ONCE, folder::Folder, record::Record, sidecar::DependencyLoader,
+    LodProcessor, MODELS_AT_ONCE,
+    folder::{Folder, files},
+    record::Record,
+    sidecar::DependencyLoader,
 };
 use crate::{chain::LodSettings, formats::Format, pipeline::DefaultSettings};
 
@@ -25,9 +29,19 @@ pub fn register(
     let mut open = |id| Folder::open(builders.get_mut(id)?);
     let sources = || processor.sources().iter_processed().map(|s| s.id());
     let folders = sources().filter_map(|id| Some((id.clone(), open(id)?)));
+    let folders: HashMap<_, _> = folders.collect();
+    let listing = |folder: Folder| (block_on(files(&*folder.source)), folder);
+    let listings: Vec<_> = sources().filter_map(open).map(listing).collect();
+    let takes_turns = cfg_select! {
+        unix => {
+            super::open_files::make_room(&processor, listings.iter().map(|own| own.0.len()).sum())
+        }
+        _ => false,
+    };
     processor.register_processor(LodProcessor {
         defaults: defaults.0.clone(),
-        folders: folders.collect(),
+        folders,
+        tracks_sidecars: !takes_turns,
         turns: Semaphore::new(MODELS_AT_ONCE),
     });
     processor.server().register_loader(DependencyLoader);
@@ -37,14 +51,22 @@ pub fn register(
         claim(&processor, format.extension());
         claim(&processor, &format.extension().to_uppercase());
     }
-    for folder in sources().filter_map(open) {
-        block_on(survey(&processor, &folder, &defaults.0));
+    for (files, folder) in listings {
+        block_on(survey(&processor, &folder, files, &defaults.0));
     }
 }
 
-async fn survey(processor: &AssetProcessor, folder: &Folder, defaults: &LodSettings) {
+async fn survey(
+    processor: &AssetProcessor,
+    folder: &Folder,
+    files: Vec<PathBuf>,
+    defaults: &LodSettings,
+) {
     let mut copied = Vec::new();
-    for model in folder.models().await {
+    for model in files
+        .into_iter()
+        .filter(|own| Format::from_path(own).is_some())
+    {
         let is_ours = match folder.action(&model).await {
             None => claim(processor, &full_extension(&model)),
             Some(AssetActionMinimal::Process { processor }) => names_us(&processor),

@@ -8,7 +8,7 @@ mod restore;
 mod source;
 mod splits;
 
-use std::{path::Path, time::Instant};
+use std::path::Path;
 
 use rayon::prelude::*;
 
@@ -27,6 +27,7 @@ use crate::{
         error::{Fault, Result, ensure},
     },
     mesh::{TriMesh, triangle_count},
+    stopwatch::Stopwatch,
 };
 
 /// A model as a stream.
@@ -120,7 +121,7 @@ fn encode_mesh(
     [primitives, stand_ins]: [&[TriMesh]; 2],
     settings: Option<&ChainSettings>,
 ) -> Result<Encoded> {
-    let start = Instant::now();
+    let start = Stopwatch::start();
     let mut plan = Plan::new(primitives, settings).map_err(Fault::new)?;
     let simplify_seconds = start.elapsed().as_secs_f64() - plan.measure_seconds;
     let pairs = stand_ins.iter().zip(primitives);

@@ -1,12 +1,11 @@
 //! The levels of one streamed mesh.
 
-use std::time::Instant;
-
 use crate::{
     chain::{BuildError, Chain, ChainSettings, Progressive, Targets},
     contract::Stop,
     formats::stream::{LevelEntry, MeshEntry},
     mesh::{Bounds, TriMesh, triangle_count},
+    stopwatch::Stopwatch,
 };
 
 pub struct Plan {
@@ -50,7 +49,7 @@ impl Plan {
         if times.is_empty() {
             return Ok(plan);
         }
-        let start = Instant::now();
+        let start = Stopwatch::start();
         let errors = progressive.errors_at(&times);
         plan.measure_seconds = start.elapsed().as_secs_f64();
         let level = |(&time, [error, visible_error]): (&usize, [f32; 2])| LevelEntry {

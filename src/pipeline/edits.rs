@@ -1,0 +1,98 @@
+//! Which meshes the game has edited, and which chains that has outdated.
+
+use bevy::{
+    platform::collections::{HashMap, HashSet},
+    prelude::*,
+};
+
+use super::LodChain;
+
+#[derive(Resource, Default)]
+pub(crate) struct Edits {
+    /// The meshes that are no longer as they were loaded or added.
+    meshes: HashSet<AssetId<Mesh>>,
+    /// The chains that were built from a mesh before it was edited.
+    stale: HashSet<AssetId<LodChain>>,
+    /// Whether a chain became stale when [`track`] last ran.
+    fresh: bool,
+}
+
+impl Edits {
+    pub fn is_edited(&self, mesh: AssetId<Mesh>) -> bool {
+        self.meshes.contains(&mesh)
+    }
+
+    pub fn is_stale(&self, chain: AssetId<LodChain>) -> bool {
+        self.stale.contains(&chain)
+    }
+
+    pub fn is_fresh(&self) -> bool {
+        self.fresh
+    }
+
+    pub fn any_stale(&self) -> bool {
+        !self.stale.is_empty()
+    }
+}
+
+/// What has happened to an asset in one frame.
+#[derive(Default)]
+struct History {
+    added: u32,
+    modified: u32,
+    loaded: u32,
+}
+
+impl History {
+    /// A loader's write looks like any other, but is followed by an event of its own.
+    fn is_the_games(&self) -> bool {
+        self.added + self.modified > self.loaded
+    }
+}
+
+/// Has an entry for every asset that was written or dropped.
+fn histories<A: Asset>(events: &mut MessageReader<AssetEvent<A>>) -> HashMap<AssetId<A>, History> {
+    let mut all = HashMap::<_, History>::new();
+    for event in events.read() {
+        match *event {
+            AssetEvent::Added { id } => all.entry(id).or_default().added += 1,
+            AssetEvent::Modified { id } => all.entry(id).or_default().modified += 1,
+            AssetEvent::LoadedWithDependencies { id } => all.entry(id).or_default().loaded += 1,
+            AssetEvent::Removed { id } | AssetEvent::Unused { id } => {
+                all.insert(id, History::default());
+            }
+        }
+    }
+    all
+}
+
+pub(crate) fn track(
+    mut edits: ResMut<Edits>,
+    mut mesh_events: MessageReader<AssetEvent<Mesh>>,
+    mut chain_events: MessageReader<AssetEvent<LodChain>>,
+    chains: Res<Assets<LodChain>>,
+) {
+    let mut edited = HashSet::new();
+    for (mesh, history) in histories(&mut mesh_events) {
+        if history.modified > 0 && history.is_the_games() {
+            edits.meshes.insert(mesh);
+            edited.insert(mesh);
+        } else {
+            edits.meshes.remove(&mesh);
+        }
+    }
+    let written = histories(&mut chain_events);
+    edits.stale.retain(|chain| !written.contains_key(chain));
+    edits.fresh = false;
+    for (id, chain) in chains.iter().take_while(|_| !edited.is_empty()) {
+        // A chain that the game has written along with the mesh is up to date. An artist's levels
+        // do not come from the source, and those of a stream are not all there.
+        let follows_source = chain.geometry().is_some()
+            && chain.pending() == 0
+            && !written.get(&id).is_some_and(History::is_the_games);
+        let is_edited = |mesh: &Handle<Mesh>| edited.contains(&mesh.id());
+        if follows_source && chain.levels()[0].meshes.iter().any(is_edited) {
+            edits.fresh |= edits.stale.insert(id);
+        }
+    }
+}

@@ -1,0 +1,80 @@
+//! Shows the source mesh to the game's systems, and the level to the renderer.
+//!
+//! An entity's [`Mesh3d`] holds its source from the start of a frame until [`LodSystems::Bind`],
+//! and its level from there on, when the renderer extracts it. Neither swap counts as a change, so
+//! to Bevy an entity at rest has the same mesh in every frame.
+//!
+//! [`LodSystems::Bind`]: super::LodSystems::Bind
+
+use std::mem::swap;
+
+use bevy::{
+    ecs::{entity_disabling::Disabled, schedule::ScheduleLabel},
+    prelude::*,
+};
+
+use super::{LodConfig, LodState};
+
+/// Runs before [`First`], so that no system of the game comes earlier.
+#[derive(ScheduleLabel, Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) struct ShowSources;
+
+/// Whichever of the source and the level is not in the [`Mesh3d`]. It is apart from [`LodState`],
+/// as every entity's is read twice a frame.
+#[derive(Component, Default)]
+pub(super) struct Spare {
+    mesh: Handle<Mesh>,
+    /// What the `Mesh3d` holds, unless the game has put a mesh of its own there.
+    shown: AssetId<Mesh>,
+    role: Role,
+}
+
+#[derive(Default, PartialEq)]
+enum Role {
+    #[default]
+    Unset,
+    Source,
+    Level,
+}
+
+impl Spare {
+    /// Returns whether the entity had the mesh that it should have.
+    fn trade(&mut self, mut mesh: Mut<Mesh3d>) -> bool {
+        let is_ours = mesh.id() == self.shown;
+        if is_ours {
+            swap(&mut mesh.bypass_change_detection().0, &mut self.mesh);
+            self.shown = mesh.id();
+        }
+        is_ours
+    }
+}
+
+pub(super) fn show_sources(
+    mut entities: Query<(&mut Mesh3d, &mut Spare, Ref<LodState>)>,
+    config: Res<LodConfig>,
+) {
+    if config.expose_levels {
+        return;
+    }
+    entities.iter_mut().for_each(|(mesh, mut spare, state)| {
+        let spare = spare.bypass_change_detection();
+        if state.is_changed() || spare.role == Role::Unset {
+            (spare.mesh, spare.shown) = (state.source.clone(), state.shown);
+        }
+        spare.role = match spare.trade(mesh) {
+            true => Role::Level,
+            false => Role::Unset,
+        };
+    });
+}
+
+/// An entity that was disabled in this frame gets its level too, which is how it is let go of.
+pub(super) fn show_levels(mut entities: Query<(&mut Mesh3d, &mut Spare), Allow<Disabled>>) {
+    entities.iter_mut().for_each(|(mesh, mut spare)| {
+        let spare = spare.bypass_change_detection();
+        spare.role = match spare.role == Role::Level && spare.trade(mesh) {
+            true => Role::Source,
+            false => Role::Unset,
+        };
+    });
+}

@@ -1,0 +1,63 @@
+//! A game that edits a loaded mesh never sees levels of the old one.
+
+use bevy::prelude::*;
+use bevy_geomorph::prelude::*;
+
+use crate::{
+    ball::Ball,
+    game::{Game, Project},
+};
+
+/// Paints the mesh, which leaves its shape as the file has it.
+fn paint(game: &mut Game, mesh: &Handle<Mesh>) {
+    let mut meshes = game.world_mut().resource_mut::<Assets<Mesh>>();
+    let mut mesh = meshes.get_mut(mesh).unwrap();
+    let red = vec![[1.0, 0.0, 0.0, 1.0]; mesh.count_vertices()];
+    mesh.insert_attribute(Mesh::ATTRIBUTE_COLOR, red);
+}
+
+/// Runs until the scene shows a level, and checks that every frame on the way is painted.
+fn assert_stays_painted(game: &mut Game, root: Entity) {
+    game.run_until(|game| {
+        let hull = game.meshes(root)[0];
+        assert!(game.shown(hull).contains_attribute(Mesh::ATTRIBUTE_COLOR));
+        game.get::<LodState>(hull)
+            .is_some_and(|own| own.level() > 0)
+    });
+}
+
+fn games(project: &Project) -> [Game; 2] {
+    project.write("plain.glb", Ball::new().glb());
+    project.write("built.glb", Ball::new().built(ChainSettings::default()));
+    let plugins = [LodPlugin::automatic().with_cache(None), default()];
+    plugins.map(|plugin| project.start_automatic(plugin))
+}
+
+#[test]
+fn levels_are_rebuilt_wherever_they_came_from() {
+    let project = Project::new();
+    for (mut game, file) in games(&project).into_iter().zip(["plain.glb", "built.glb"]) {
+        let root = game.spawn_scene(file);
+        game.finish_building();
+        let state = game.get::<LodState>(game.meshes(root)[0]).unwrap().clone();
+        assert!(state.level() > 0);
+        paint(&mut game, state.source());
+        assert_stays_painted(&mut game, root);
+
+        let copy = game.spawn_scene(file);
+        assert_stays_painted(&mut game, copy);
+    }
+}
+
+#[test]
+fn an_edit_before_the_first_spawn_counts_too() {
+    let project = Project::new();
+    for (mut game, file) in games(&project).into_iter().zip(["plain.glb", "built.glb"]) {
+        let _whole: Handle<Gltf> = game.load(file);
+        let mesh = game.server().get_handle(format!("{file}#Mesh0/Primitive0"));
+        paint(&mut game, &mesh.unwrap());
+        game.run_frames(3);
+        let root = game.spawn_scene(file);
+        assert_stays_painted(&mut game, root);
+    }
+}
