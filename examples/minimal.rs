@@ -4,12 +4,8 @@ use bevy::prelude::*;
 use bevy_geomorph::prelude::*;
 
 fn main() -> AppExit {
-    let assets = AssetPlugin {
-        mode: AssetMode::Processed,
-        ..default()
-    };
     App::new()
-        .add_plugins((DefaultPlugins.set(assets), LodPlugin::default()))
+        .add_plugins((DefaultPlugins, LodPlugin::automatic()))
         .add_systems(Startup, setup)
         .add_systems(Update, fly)
         .run()

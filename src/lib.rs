@@ -66,7 +66,8 @@ pub use glam;
 #[cfg(feature = "plugin")]
 pub use plugin::*;
 
-/// Compiles the README's example.
+/// Compiles the examples of the README and of the page on shipping.
 #[cfg(all(doctest, feature = "demo"))]
 #[doc = include_str!("../README.md")]
+#[doc = include_str!("../docs/shipping.md")]
 struct Readme;
