@@ -19,6 +19,12 @@ const POINTS: [usize; 3] = [2, 256, 2048];
 /// A point whose closest point is on some other surface gives nonsense, so this share of the
 /// largest figures is left out.
 const OUTLIERS: f32 = 0.002;
+/// A slide counts in full where the area that it covers is this many times as wide as the slide is
+/// long: about eight pixels at the switch. A smaller patch is a flaw for the pictures to judge.
+const PATCH: f32 = 4.0;
+/// A texture is blurred along the way that it is stretched, so a slide along there counts as at most
+/// this many times the same slide across it. Without that, a gradient strip would give any length.
+const MOST_STRETCH: f32 = 2.0;
 /// Texels that differ by less than this look the same.
 const PLAIN: f32 = 0.03;
 
@@ -181,12 +187,13 @@ impl<'a> DriftReference<'a> {
                 && chart(&self.charts, &own) == chart(charts, &other)
                 && own.normal().dot(other.normal()) > 0.0
             {
-                slides.push(shows * self.slide(primitive, &own, &other));
+                let area = own.normal().length() / 2.0 * from.total() as f32 / wanted as f32;
+                slides.push((shows * self.slide(primitive, &own, &other), shows * area));
                 bends.push(self.bend(&own, &other));
             }
         }
         Drift {
-            slide: largest(slides),
+            slide: widespread(slides),
             bend: largest(bends),
         }
     }
@@ -198,12 +205,16 @@ impl<'a> DriftReference<'a> {
         let apart = other.mix(other.corners) - own.mix(own.corners);
         let length = |pick: fn(Vec4) -> Vec2| {
             let sides = Mat2::from_cols(pick(uvs[1] - uvs[0]), pick(uvs[2] - uvs[0]));
-            let shares = sides.inverse() * pick(there - here);
-            let along = ((b - a) * shares.x + (c - a) * shares.y - apart).reject_from(own.normal());
+            let on_surface = |step: Vec2| {
+                let shares = sides.inverse() * step;
+                (b - a) * shares.x + (c - a) * shares.y
+            };
+            let along = (on_surface(pick(there - here)) - apart).reject_from(own.normal());
+            let length = unstretched(along, Vec2::AXES.map(on_surface));
             // Coordinates that hardly vary, as those of a palette, would give any length.
             let [p, q, r] = other.corners;
             let longest = p.distance(q).max(q.distance(r)).max(r.distance(p));
-            Some(along.length())
+            Some(length)
                 .filter(|&length| length <= longest)
                 .unwrap_or(0.0)
         };
@@ -264,6 +275,28 @@ fn differs(material: &Material, here: Vec2, there: Vec2) -> bool {
                     .into_iter()
                     .any(|own| at(own).distance(at(0.0)) > PLAIN)
         })
+}
+
+/// The length that a slide counts for, where a step of each coordinate moves by one of the `axes`.
+fn unstretched(slide: Vec3A, [u, v]: [Vec3A; 2]) -> f32 {
+    let gram = Mat2::from_cols_array(&[u.dot(u), u.dot(v), u.dot(v), v.dot(v)]);
+    let step = gram.inverse() * Vec2::new(u.dot(slide), v.dot(slide));
+    // The smaller eigenvalue is the square of the shortest way that a unit step can move.
+    let (mean, half_gap) = ((u.dot(u) + v.dot(v)) / 2.0, (u.dot(u) - v.dot(v)) / 2.0);
+    let shortest = (mean - half_gap.hypot(u.dot(v))).max(0.0).sqrt();
+    slide.length().min(MOST_STRETCH * shortest * step.length())
+}
+
+/// The longest of the slides that covers a [patch](PATCH). Each comes with its area.
+fn widespread(mut slides: Vec<(f32, f32)>) -> f32 {
+    slides.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
+    let mut covered = 0.0;
+    let counted = slides.iter().map(|&(slide, area)| {
+        covered += area;
+        slide.min(covered.sqrt() / PATCH)
+    });
+    let longest = counted.fold(0.0, f32::max);
+    longest.min(largest(slides.iter().map(|own| own.0).collect()))
 }
 
 fn largest(mut figures: Vec<f32>) -> f32 {
