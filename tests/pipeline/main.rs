@@ -14,4 +14,5 @@ mod log;
 mod materials;
 mod other_formats;
 mod processing;
+mod scenes;
 mod settings;
