@@ -25,9 +25,10 @@ use bevy::{
     time::{TimePlugin, TimeUpdateStrategy},
 };
 use bevy_geomorph::{
+    LodPlugin,
     chain::{Chain, ChainSettings, Levels},
     pipeline::{LodChain, MeshLayout, MeshLod, PreparedChain},
-    runtime::{LodRuntimePlugin, LodStats},
+    runtime::LodStats,
 };
 
 const COUNTS: [usize; 3] = [10_000, 30_000, 100_000];
@@ -143,7 +144,7 @@ fn app(scene: Scene, count: usize, chain: &Chain, layout: &MeshLayout) -> App {
         Duration::from_secs(1) / 60,
     ));
     if scene == Scene::Geomorph {
-        app.add_plugins(LodRuntimePlugin);
+        app.add_plugins(LodPlugin::automatic());
     }
     let side = (count as f32).sqrt().ceil() as usize;
     let radius = side as f32 * SPACING / 4.0;

@@ -11,6 +11,8 @@ use super::LodChain;
 pub(crate) struct Edits {
     /// The meshes that are no longer as they were loaded or added.
     meshes: HashSet<AssetId<Mesh>>,
+    /// The meshes that the game has taken out of their collection, and may put back.
+    taken: HashSet<AssetId<Mesh>>,
     /// The chains that were built from a mesh before it was edited.
     stale: HashSet<AssetId<LodChain>>,
     /// Whether a chain became stale when [`track`] last ran.
@@ -41,6 +43,8 @@ struct History {
     added: u32,
     modified: u32,
     loaded: u32,
+    is_removed: bool,
+    is_unused: bool,
 }
 
 impl History {
@@ -58,9 +62,8 @@ fn histories<A: Asset>(events: &mut MessageReader<AssetEvent<A>>) -> HashMap<Ass
             AssetEvent::Added { id } => all.entry(id).or_default().added += 1,
             AssetEvent::Modified { id } => all.entry(id).or_default().modified += 1,
             AssetEvent::LoadedWithDependencies { id } => all.entry(id).or_default().loaded += 1,
-            AssetEvent::Removed { id } | AssetEvent::Unused { id } => {
-                all.insert(id, History::default());
-            }
+            AssetEvent::Removed { id } => all.entry(id).or_default().is_removed = true,
+            AssetEvent::Unused { id } => all.entry(id).or_default().is_unused = true,
         }
     }
     all
@@ -74,7 +77,11 @@ pub(crate) fn track(
 ) {
     let mut edited = HashSet::new();
     for (mesh, history) in histories(&mut mesh_events) {
-        if history.modified > 0 && history.is_the_games() {
+        let was_taken = edits.taken.remove(&mesh) || history.is_removed;
+        if was_taken && history.added == 0 && !history.is_unused {
+            edits.taken.insert(mesh);
+        }
+        if (history.modified > 0 || was_taken) && history.is_the_games() && !history.is_unused {
             edits.meshes.insert(mesh);
             edited.insert(mesh);
         } else {

@@ -11,7 +11,7 @@ use bevy::{
 use crate::{
     mesh::TriMesh,
     metro,
-    pipeline::{LodChain, LodLevel, MeshLayout, ReadMeshError, asset::Extent},
+    pipeline::{LodChain, LodLevel, MeshLayout, ReadMeshError, asset::Extent, background},
 };
 
 /// The error of each level that could be measured.
@@ -135,6 +135,10 @@ async fn errors(meshes: Vec<Mesh>) -> Errors {
         let (source, level) = (levels[0].as_ref()?, level.as_ref()?);
         Some(metro::compare(source, level, metro::DEFAULT_SAMPLES)?.max)
     };
-    let coarser = levels.iter().skip(1).map(error);
-    std::iter::once(Some(0.0)).chain(coarser).collect()
+    let mut errors = vec![Some(0.0)];
+    for level in levels.iter().skip(1) {
+        background::pause().await;
+        errors.push(error(level));
+    }
+    errors
 }

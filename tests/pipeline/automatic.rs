@@ -1,6 +1,6 @@
 //! `LodPlugin::automatic()`, with no processor, component or `.meta` file.
 
-use bevy::prelude::*;
+use bevy::{gltf::GltfNode, prelude::*};
 use bevy_geomorph::prelude::*;
 
 use crate::{
@@ -151,4 +151,14 @@ fn a_file_that_is_saved_again_gets_new_levels() {
         let chain = game.meshes(root).first().and_then(|&mesh| game.chain(mesh));
         chain.is_some_and(|chain| chain.bounds().unwrap().half_extents.x > 4.0)
     });
+}
+
+#[test]
+fn loading_another_label_of_the_file_builds_nothing_again() {
+    let project = Project::with("ship.glb", Ball::new().glb());
+    let mut game = start(&project);
+    let root = game.spawn_scene("ship.glb");
+    let _node: Handle<GltfNode> = game.load("ship.glb#Node0");
+    game.run_until(|game| game.levels(root) > 0 && game.builds().pending == 0);
+    assert_eq!(game.builds().built, 1);
 }

@@ -61,3 +61,37 @@ fn an_edit_before_the_first_spawn_counts_too() {
         assert_stays_painted(&mut game, root);
     }
 }
+
+#[test]
+fn a_mesh_that_is_taken_out_and_put_back_counts_as_edited() {
+    let project = Project::new();
+    for (mut game, file) in games(&project).into_iter().zip(["plain.glb", "built.glb"]) {
+        let root = game.spawn_scene(file);
+        game.finish_building();
+        let hull = game.meshes(root)[0];
+        let source = game.get::<LodState>(hull).unwrap().source().clone();
+        let mut meshes = game.world_mut().resource_mut::<Assets<Mesh>>();
+        let mut mesh = meshes.remove(&source).unwrap();
+        let red = vec![[1.0, 0.0, 0.0, 1.0]; mesh.count_vertices()];
+        mesh.insert_attribute(Mesh::ATTRIBUTE_COLOR, red);
+        meshes.insert(&source, mesh).unwrap();
+        assert_stays_painted(&mut game, root);
+    }
+}
+
+#[test]
+fn a_mesh_that_changes_every_few_frames_is_not_built_over_and_over() {
+    let project = Project::new();
+    let [mut game, _] = games(&project);
+    let root = game.spawn_scene("plain.glb");
+    game.finish_building();
+    let hull = game.meshes(root)[0];
+    let source = game.get::<LodState>(hull).unwrap().source().clone();
+    for _ in 0..30 {
+        paint(&mut game, &source);
+        game.run_frames(3);
+    }
+    assert_eq!((game.builds().pending, game.levels(root)), (0, 0));
+    assert!(game.builds().built <= 2);
+    assert_stays_painted(&mut game, root);
+}

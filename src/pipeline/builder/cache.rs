@@ -1,6 +1,6 @@
 //! The disk cache.
 //!
-//! An entry is one file, named by a hash of the request and the release, and holding a checksum and
+//! An entry is one file, named by the [`Key`] of its request, and holding a checksum and
 //! the result. It appears whole by a rename, so several games can share a folder without a lock.
 
 use std::{
@@ -10,10 +10,8 @@ use std::{
     time::{Duration, SystemTime},
 };
 
-use crate::{
-    formats::{is_temporary, write_file},
-    pipeline::ENGINE,
-};
+use super::Key;
+use crate::formats::{is_temporary, write_file};
 
 const EXTENSION: &str = "chains";
 /// A temporary file of this age is left over from a game that was killed while it wrote.
@@ -59,12 +57,8 @@ impl LodCache {
         self
     }
 
-    /// The entry for the bytes of a request.
-    pub(super) fn entry(&self, request: &[u8]) -> PathBuf {
-        let release = format!("{} {ENGINE} ", env!("CARGO_PKG_VERSION"));
-        let mut hasher = blake3::Hasher::new();
-        let hash = hasher.update(release.as_bytes()).update(request).finalize();
-        self.folder.join(format!("{hash}.{EXTENSION}"))
+    pub(super) fn entry(&self, key: Key) -> PathBuf {
+        self.folder.join(format!("{key}.{EXTENSION}"))
     }
 
     /// `None` if the entry is missing or damaged.

@@ -14,7 +14,9 @@ use std::sync::{
 
 use bevy::prelude::*;
 pub use cache::LodCache;
-pub(super) use request::{FileRequest, MeshRequest, Request, Response, Sidecar, TangentRequest};
+pub(super) use request::{
+    FileRequest, Key, MeshRequest, Request, Response, Sidecar, TangentRequest,
+};
 #[cfg(target_arch = "wasm32")]
 pub(super) use worker::run;
 
@@ -50,6 +52,10 @@ impl Builder {
         }))
     }
 
+    pub fn has_cache(&self) -> bool {
+        self.cache.is_some()
+    }
+
     pub fn built(&self) -> usize {
         self.built.load(Relaxed)
     }
@@ -65,20 +71,20 @@ impl Builder {
         Ok(response)
     }
 
-    pub async fn find_or_build(&self, request: Request) -> Result<Response, String> {
+    pub async fn find_or_build(&self, key: Key, request: Request) -> Result<Response, String> {
         let Some(cache) = self.cache.clone() else {
             return self.build(request).await;
         };
         let builder = self.clone();
         let look_up = move || {
-            let entry = cache.entry(&request.to_bytes());
+            let entry = cache.entry(key);
             let found = cache.read(&entry);
             // The limit may have been lowered since the last write.
             builder.eviction.call_once(|| drop(cache.evict()));
             let found = found.and_then(|bytes| Response::from_bytes(&bytes));
-            (cache, entry, request, found)
+            (cache, entry, found)
         };
-        let (cache, entry, request, found) = background::spawn_short(look_up).await;
+        let (cache, entry, found) = background::spawn_short(look_up).await;
         if let Some(response) = found {
             self.cached.fetch_add(1, Relaxed);
             return Ok(response);

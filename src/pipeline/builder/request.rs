@@ -6,8 +6,11 @@ use crate::{
     chain::{Chain, LodSettings, Looks},
     formats::{FileError, ModelFile, StoredChain},
     mesh::TriMesh,
-    pipeline::asset::tangents,
+    pipeline::{ENGINE, asset::tangents, background::spawn_short},
 };
+
+/// A hash of a request and of the release that answers it.
+pub type Key = blake3::Hash;
 
 pub enum Request {
     File(FileRequest),
@@ -65,6 +68,15 @@ structs! {
 }
 
 impl Request {
+    pub async fn with_key(self) -> (Key, Self) {
+        let hash = || {
+            let mut hasher = blake3::Hasher::new();
+            hasher.update(format!("{} {ENGINE} ", env!("CARGO_PKG_VERSION")).as_bytes());
+            (hasher.update(&self.to_bytes()).finalize(), self)
+        };
+        spawn_short(hash).await
+    }
+
     pub fn run(self) -> Result<Response, String> {
         match self {
             Self::File(file) => file.run().map_err(|error| error.to_string()),

@@ -4,7 +4,7 @@ use bevy::{
     asset::AssetPath,
     ecs::{entity::EntityHashSet, entity_disabling::Disabled, system::SystemParam},
     gltf::GltfMeshName,
-    platform::collections::HashMap,
+    platform::collections::{HashMap, HashSet},
     prelude::*,
 };
 
@@ -35,10 +35,12 @@ pub fn assign<S: MeshSwapper>(
 ) {
     let mut touched = changes.entities(&scene, &jobs);
     // A glTF primitive is simplified with its siblings, which are therefore looked at again too.
-    let of_primitive = |&entity: &Entity| scene.family(entity).map(|family| family.parent);
-    let parents: EntityHashSet = touched.iter().filter_map(of_primitive).collect();
+    let seats = touched.iter().filter_map(|&entity| scene.family(entity));
+    let seats: HashSet<_> = seats.map(|family| family.seat).collect();
+    let parents: EntityHashSet = seats.iter().map(|seat| seat.parent).collect();
     let siblings = parents.iter().filter_map(|&p| scene.children.get(p).ok());
-    touched.extend(siblings.flatten());
+    let is_near = |&&sibling: &&Entity| scene.seat(sibling).is_some_and(|s| seats.contains(&s));
+    touched.extend(siblings.flatten().filter(is_near));
 
     let mut families = HashMap::<_, Vec<_>>::new();
     for entity in touched {
@@ -82,7 +84,10 @@ impl Changes<'_, '_> {
             }
         }
         // Each step of a morph changes `Mesh3d` too.
-        let is_new = |&entity: &Entity| scene.own_mesh(entity).map(Handle::id) != jobs.mesh(entity);
+        let is_new = |&entity: &Entity| match jobs.mesh(entity) {
+            Some(asked) => scene.own_mesh(entity).map(Handle::id) != Some(asked),
+            None => !scene.has_foreign_chain(entity, jobs),
+        };
         touched.extend(self.meshes.iter().filter(is_new));
         touched.extend(self.no_longer_meshes.read());
         touched.extend(self.no_longer_chained.read());
@@ -93,9 +98,15 @@ impl Changes<'_, '_> {
 /// What the entities that draw one instance of a glTF mesh have in common.
 #[derive(PartialEq, Eq, Hash)]
 struct Family {
-    parent: Entity,
+    seat: Seat,
     file: AssetPath<'static>,
     mesh: usize,
+}
+
+/// A place in the hierarchy. It is quick to compare, as a parent may have very many children.
+#[derive(PartialEq, Eq, Hash)]
+struct Seat {
+    parent: Entity,
     transform: [u32; 16],
 }
 
@@ -133,9 +144,21 @@ impl<S: MeshSwapper> Scene<'_, '_, S> {
         self.roots.iter_many(self.line(entity)).next()
     }
 
+    fn has_foreign_chain(&self, entity: Entity, jobs: &Jobs) -> bool {
+        (self.lods.get(entity)).is_ok_and(|lod| !jobs.has_made(&lod.chain))
+    }
+
+    fn seat(&self, entity: Entity) -> Option<Seat> {
+        let transform = self.transforms.get(entity).ok()?.to_matrix();
+        Some(Seat {
+            parent: self.parents.get(entity).ok()?.parent(),
+            transform: transform.to_cols_array().map(f32::to_bits),
+        })
+    }
+
     fn wish(&self, entity: Entity, jobs: &Jobs) -> Option<Wish> {
         let mesh = self.own_mesh(entity)?;
-        if (self.lods.get(entity)).is_ok_and(|lod| !jobs.has_made(&lod.chain))
+        if self.has_foreign_chain(entity, jobs)
             || self.line(entity).any(|own| self.opted_out.contains(own))
         {
             return None;
@@ -173,18 +196,12 @@ impl<S: MeshSwapper> Scene<'_, '_, S> {
     /// `None` unless the entity draws a glTF primitive, and has no [`GenerateLods`] that its
     /// siblings lack.
     fn family(&self, entity: Entity) -> Option<Family> {
-        let parent = self.parents.get(entity).ok()?.parent();
+        let seat = self.seat(entity)?;
         let is_asked = self.automatic.is_some() || self.rebuilds.contains(entity);
-        if (!is_asked || self.roots.contains(entity)) && self.root(parent).is_none() {
+        if (!is_asked || self.roots.contains(entity)) && self.root(seat.parent).is_none() {
             return None;
         }
         let Origin { file, mesh, .. } = Origin::of(self.own_mesh(entity)?)?;
-        let transform = self.transforms.get(entity).ok()?.to_matrix();
-        Some(Family {
-            parent,
-            file,
-            mesh,
-            transform: transform.to_cols_array().map(f32::to_bits),
-        })
+        Some(Family { seat, file, mesh })
     }
 }

@@ -62,14 +62,17 @@ pub struct Order {
 
 /// Builds a chain of its own for the input.
 pub async fn from_meshes(input: Input, order: Order, builder: Builder) -> Result<Outcome, String> {
-    let is_lasting = order.is_lasting;
+    let is_lasting = order.is_lasting && builder.has_cache();
     let (request, layouts, places) = short(move || {
         let (primitives, layouts, places) = input.read().map_err(|error| error.to_string())?;
         Ok((order.request(primitives, &places), layouts, places))
     })
     .await?;
     let response = match is_lasting {
-        true => builder.find_or_build(request).await,
+        true => {
+            let (key, request) = request.with_key().await;
+            builder.find_or_build(key, request).await
+        }
         false => builder.build(request).await,
     };
     prepare(response?.into_chain()?, layouts, places).await
@@ -81,12 +84,8 @@ pub async fn from_file(
     (file, custom): (Arc<File>, Arc<CustomAttributes>),
     builder: Builder,
 ) -> Result<Outcome, String> {
-    let mesh = origins[0].mesh;
-    match file
-        .chains(&builder)
-        .await
-        .and_then(|all| all.chains.get(mesh))
-    {
+    let (mesh, build) = (origins[0].mesh, file.build(&builder).await);
+    match build.get().and_then(|all| all.as_ref()?.chains.get(mesh)) {
         None => return Ok(Outcome::NotInFile(meshes)),
         Some(None) => return Ok(Outcome::Plain(Vec::new())),
         Some(Some(_)) => {}
@@ -95,7 +94,7 @@ pub async fn from_file(
         let StoredChain {
             mut chain,
             primitives,
-        } = file.finished()?.chains[mesh].clone()?;
+        } = build.get()?.as_ref()?.chains[mesh].clone()?;
         let place = |&primitive: &usize| origins.iter().position(|o| o.primitive == primitive);
         let places: Vec<_> = primitives.iter().map(place).collect::<Option<_>>()?;
         let loaded: Vec<_> = places.iter().map(|&place| &meshes[place]).collect();

@@ -5,11 +5,15 @@
 
 use std::{path::Path, sync::Arc, time::Duration};
 
-use async_lock::{OnceCell, Semaphore};
+use async_lock::{Mutex, OnceCell, Semaphore};
 use bevy::{
-    asset::{AssetPath, AssetServerMode, io::ErasedAssetReader},
+    asset::{
+        AssetPath, AssetServerMode,
+        io::{AssetSourceId, ErasedAssetReader},
+    },
     platform::collections::HashMap,
     prelude::*,
+    tasks::IoTaskPool,
 };
 
 use crate::{
@@ -17,7 +21,7 @@ use crate::{
     formats::{ModelFile, plain_text},
     pipeline::{
         background,
-        builder::{Builder, FileRequest, Request, Response, Sidecar},
+        builder::{Builder, FileRequest, Key, Request, Response, Sidecar},
         load::CustomAttributes,
         sidecar_path,
     },
@@ -27,6 +31,7 @@ use crate::{
 /// memory.
 const FILES_AT_ONCE: usize = 6;
 /// How long a file's chains are kept for further meshes of it, as a level may spawn a kit piecemeal.
+/// With no disk cache to come back to, they are kept for as long as the last mesh that asked.
 const LIFETIME: Duration = Duration::from_secs(20);
 
 /// Where a mesh comes from.
@@ -35,12 +40,13 @@ pub struct Origin {
     pub file: AssetPath<'static>,
     pub mesh: usize,
     pub primitive: usize,
+    id: AssetId<Mesh>,
 }
 
 impl Origin {
     /// `None` unless the mesh is a primitive of a glTF mesh.
     pub fn of(mesh: &Handle<Mesh>) -> Option<Self> {
-        let path = mesh.path()?;
+        let (path, id) = (mesh.path()?, mesh.id());
         let (mesh, primitive) = path
             .label()?
             .strip_prefix("Mesh")?
@@ -49,6 +55,7 @@ impl Origin {
             mesh: mesh.parse().ok()?,
             primitive: primitive.parse().ok()?,
             file: path.without_label().into_owned(),
+            id,
         })
     }
 }
@@ -57,9 +64,14 @@ impl Origin {
 #[derive(Resource)]
 pub struct Files {
     pub custom_attributes: Arc<CustomAttributes>,
-    /// With how long no mesh has waited for each.
-    known: HashMap<AssetPath<'static>, (Arc<File>, Duration)>,
+    known: HashMap<AssetPath<'static>, Known>,
     turns: Arc<Semaphore>,
+}
+
+struct Known {
+    file: Arc<File>,
+    last_mesh: AssetId<Mesh>,
+    unused: Duration,
 }
 
 impl Files {
@@ -74,71 +86,96 @@ impl Files {
     /// The meshes of one file share one build.
     pub fn get(
         &mut self,
-        path: &AssetPath<'static>,
+        origin: &Origin,
         settings: &LodSettings,
         server: &AssetServer,
     ) -> Arc<File> {
-        let new = || File {
-            path: path.clone(),
-            settings: settings.clone(),
-            server: server.clone(),
-            turns: self.turns.clone(),
-            chains: OnceCell::new(),
+        let new = || Known {
+            file: Arc::new(File {
+                path: origin.file.clone(),
+                settings: settings.clone(),
+                server: server.clone(),
+                turns: self.turns.clone(),
+                build: OnceCell::new(),
+                latest: default(),
+            }),
+            last_mesh: origin.id,
+            unused: Duration::ZERO,
         };
-        let entry = self.known.entry(path.clone());
-        let (file, _) = entry.or_insert_with(|| (Arc::new(new()), Duration::ZERO));
-        file.clone()
+        let known = self.known.entry(origin.file.clone()).or_insert_with(new);
+        known.last_mesh = origin.id;
+        known.file.clone()
     }
 
-    /// Has the file read again when it is next asked for.
-    pub fn forget(&mut self, path: &AssetPath<'static>) {
-        self.known.remove(path);
+    /// Has the file read again when it is next asked for. If it is the same, it keeps its build:
+    /// Bevy loads a whole file again for each of its labels that a game asks for.
+    pub fn read_again(&mut self, path: &AssetPath<'static>) {
+        if let Some(Known { file, .. }) = self.known.get_mut(path) {
+            *file = Arc::new(File {
+                path: file.path.clone(),
+                settings: file.settings.clone(),
+                server: file.server.clone(),
+                turns: file.turns.clone(),
+                build: OnceCell::new(),
+                latest: file.latest.clone(),
+            });
+        }
     }
 }
 
-pub fn forget_unused(mut files: ResMut<Files>, time: Res<Time<Real>>) {
-    files.known.retain(|_, (file, unused)| {
-        *unused = match Arc::strong_count(file) {
-            1 => *unused + time.delta(),
-            _ => Duration::ZERO,
+pub fn forget_unused(mut files: ResMut<Files>, builder: Res<Builder>, time: Res<Time<Real>>) {
+    files.known.retain(|_, known| {
+        let is_wanted = Arc::strong_count(&known.file) > 1
+            || (!builder.has_cache() && known.file.server.is_managed(known.last_mesh));
+        known.unused = match is_wanted {
+            true => Duration::ZERO,
+            false => known.unused + time.delta(),
         };
-        *unused < LIFETIME
+        known.unused < LIFETIME
     });
 }
+
+/// The chains of one state of a file, once they are there. `None` if it cannot be used.
+pub type Build = Arc<OnceCell<Option<Response>>>;
 
 pub struct File {
     path: AssetPath<'static>,
     settings: LodSettings,
     server: AssetServer,
     turns: Arc<Semaphore>,
-    chains: OnceCell<Option<Response>>,
+    build: OnceCell<Build>,
+    /// The last build of this path, and what it was for.
+    latest: Arc<Mutex<Option<(Key, Build)>>>,
 }
 
 impl File {
-    /// Builds the chains, or waits for whoever is doing that. `None` if the file cannot be used.
-    pub async fn chains(&self, builder: &Builder) -> Option<&Response> {
-        let build = || async {
-            let _turn = self.turns.acquire().await;
-            let outcome = async { builder.find_or_build(self.request().await?).await };
-            let (outcome, path) = (outcome.await, &self.path);
-            match &outcome {
-                Ok(Response { warnings, .. }) if warnings.is_empty() => {}
-                Ok(Response { warnings, .. }) => {
-                    warn!(
-                        "{}",
-                        plain_text(&format!("{path}: {}", warnings.join("; ")))
-                    );
-                }
-                Err(cause) => debug!("{path} gets its levels mesh by mesh: {cause}"),
-            }
-            outcome.ok()
-        };
-        self.chains.get_or_init(build).await.as_ref()
+    /// The finished build, which the first to ask starts.
+    pub async fn build(&self, builder: &Builder) -> Build {
+        let build = self.build.get_or_init(|| self.start(builder.clone())).await;
+        build.wait().await;
+        build.clone()
     }
 
-    /// What [`chains`](Self::chains) has returned.
-    pub fn finished(&self) -> Option<&Response> {
-        self.chains.get()?.as_ref()
+    async fn start(&self, builder: Builder) -> Build {
+        let (turn, path) = (self.turns.acquire_arc().await, self.path.clone());
+        let (key, request) = match self.request().await {
+            Ok(request) => request.with_key().await,
+            Err(cause) => return Arc::new(report(&path, Err(cause)).into()),
+        };
+        let mut latest = self.latest.lock().await;
+        if let Some((_, build)) = latest.as_ref().filter(|own| own.0 == key) {
+            return build.clone();
+        }
+        let (_, build) = latest.insert((key, Build::default()));
+        let result = build.clone();
+        // It ends and is cached even if no mesh waits for it any longer.
+        let work = async move {
+            let outcome = builder.find_or_build(key, request).await;
+            result.set(report(&path, outcome)).await.ok();
+            drop(turn);
+        };
+        IoTaskPool::get().spawn(work).detach();
+        build.clone()
     }
 
     async fn request(&self) -> Result<Request, String> {
@@ -149,7 +186,7 @@ impl File {
             AssetServerMode::Unprocessed => source.reader(),
             AssetServerMode::Processed => {
                 // What our processor has left without levels, its settings have said to.
-                if cfg!(feature = "processor") && source.should_process() {
+                if source.should_process() || source.id() == AssetSourceId::Default {
                     (settings.skip, settings.meshes) = (Some(true), default());
                 }
                 source.processed_reader().map_err(|e| e.to_string())?
@@ -171,6 +208,20 @@ impl File {
             settings,
         }))
     }
+}
+
+fn report(path: &AssetPath, outcome: Result<Response, String>) -> Option<Response> {
+    match &outcome {
+        Ok(Response { warnings, .. }) if warnings.is_empty() => {}
+        Ok(Response { warnings, .. }) => {
+            warn!(
+                "{}",
+                plain_text(&format!("{path}: {}", warnings.join("; ")))
+            );
+        }
+        Err(cause) => debug!("{path} gets its levels mesh by mesh: {cause}"),
+    }
+    outcome.ok()
 }
 
 async fn read(reader: &dyn ErasedAssetReader, path: &Path) -> Result<Vec<u8>, String> {

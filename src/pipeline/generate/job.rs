@@ -1,6 +1,7 @@
 //! One chain on its way from source meshes to the entities that want it.
 
 use bevy::{
+    asset::RenderAssetUsages,
     ecs::{entity::EntityHashMap, system::SystemParam},
     prelude::*,
     tasks::{ConditionalSendFuture, IoTaskPool, Task, futures::check_ready},
@@ -35,6 +36,9 @@ pub struct Context<'w, 's> {
     commands: Commands<'w, 's>,
 }
 
+/// The frames of rest after the first interruption. Each further one doubles them, up to the most.
+const REST_FRAMES: [u32; 2] = [4, 256];
+
 pub struct Job {
     pub settings: ChainSettings,
     name: String,
@@ -48,6 +52,13 @@ pub struct Job {
     worn: Vec<Worn>,
     built_for: Vec<Worn>,
     stage: Stage,
+    /// How often the meshes have changed before their chain was ready, and for how many frames more
+    /// they must be still. A flag that waves in `FixedUpdate` is still in some frames.
+    interruptions: u32,
+    rest: u32,
+    has_changed: bool,
+    /// Whether the next start is likely to have these meshes: they are loaded, and edited at most once.
+    is_lasting: bool,
     /// The result, for as long as it matches the meshes.
     pub built: Option<Built>,
 }
@@ -80,6 +91,10 @@ impl Job {
             worn: Vec::new(),
             built_for: Vec::new(),
             stage: Stage::Waiting,
+            interruptions: 0,
+            rest: 0,
+            has_changed: false,
+            is_lasting: wish.mesh.path().is_some(),
             built: None,
         }
     }
@@ -88,9 +103,18 @@ impl Job {
         self.users.is_empty()
     }
 
-    /// Whether users are waiting for it.
+    fn is_settled(&self) -> bool {
+        matches!(self.stage, Stage::Ready(_) | Stage::Plain(_))
+    }
+
+    /// Whether users are waiting for it, and not for a mesh that keeps changing.
     pub fn is_pending(&self) -> bool {
-        !self.is_idle() && !matches!(self.stage, Stage::Ready(_) | Stage::Plain(_))
+        !self.is_idle() && !self.is_settled() && self.rest == 0
+    }
+
+    /// Whether [`advance`](Self::advance) has anything to do.
+    pub fn is_due(&self) -> bool {
+        !self.is_settled() || (self.built.is_some() && self.is_outgrown())
     }
 
     /// Whether there is work done, or under way, that a later user would be glad of.
@@ -138,8 +162,18 @@ impl Job {
         }
     }
 
-    /// Starts again, as a source mesh has changed.
-    pub fn restart(&mut self, commands: &mut Commands) {
+    /// Starts again, as a source mesh has changed. A reload is no sign that it will again.
+    pub fn follow_change(&mut self, is_edit: bool, commands: &mut Commands) {
+        if is_edit && self.has_changed && !self.is_settled() {
+            self.rest = (REST_FRAMES[0] << self.interruptions.min(8)).min(REST_FRAMES[1]);
+            self.interruptions += 1;
+        }
+        self.is_lasting &= !(is_edit && self.has_changed);
+        self.has_changed |= is_edit;
+        self.restart(commands);
+    }
+
+    fn restart(&mut self, commands: &mut Commands) {
         for &entity in self.users.keys() {
             self.detach(entity, commands);
         }
@@ -210,6 +244,13 @@ impl Job {
                 None => self.fail(&ReadMeshError::Extracted.to_string()),
             };
         }
+        // A mesh for the renderer alone can be read now or never.
+        let stays = |mesh: &&Mesh| mesh.asset_usage.contains(RenderAssetUsages::MAIN_WORLD);
+        if self.rest > 0 && loaded.iter().all(stays) {
+            self.rest -= 1;
+            return Stage::Waiting;
+        }
+        self.rest = 0;
         let meshes = loaded.into_iter().cloned().collect();
         let origins: Option<Vec<_>> = self.sources.iter().map(Origin::of).collect();
         let Some(origins) = origins.filter(|_| self.is_automatic && !self.is_edited(context))
@@ -218,7 +259,7 @@ impl Job {
         };
         // As with a stored chain, another material starts no new build.
         self.built_for = vec![Worn::Several; self.sources.len()];
-        let file = (context.files).get(&origins[0].file, &context.defaults.0, &context.server);
+        let file = (context.files).get(&origins[0], &context.defaults.0, &context.server);
         let (custom, builder) = (&context.files.custom_attributes, context.builder.clone());
         building(build::from_file(
             (meshes, origins),
@@ -236,7 +277,7 @@ impl Job {
             name: self.name.clone(),
             outfit,
             settings: self.settings.clone(),
-            is_lasting: !self.is_edited(context),
+            is_lasting: self.is_lasting,
         };
         building(build::from_meshes(input, order, context.builder.clone()))
     }
@@ -254,6 +295,7 @@ impl Job {
             commands,
             ..
         } = context;
+        self.interruptions = 0;
         self.stage = match outcome {
             Outcome::NotInFile(meshes) => Stage::Copied(Input::Meshes(meshes)),
             Outcome::Plain(places) => Stage::Plain(places),

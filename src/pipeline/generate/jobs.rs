@@ -15,7 +15,7 @@ use super::{
     job::{Context, Job},
     materials::{Lookup, Wardrobe},
 };
-use crate::pipeline::LodChain;
+use crate::pipeline::{LodChain, edits::Edits};
 
 /// Meshes that are simplified together.
 type MeshSet = Arc<[AssetId<Mesh>]>;
@@ -116,12 +116,12 @@ impl Jobs {
 pub fn follow_assets(
     mut events: MessageReader<AssetEvent<Mesh>>,
     mut jobs: ResMut<Jobs>,
-    (mut files, server): (ResMut<Files>, Res<AssetServer>),
+    (mut files, server, edits): (ResMut<Files>, Res<AssetServer>, Res<Edits>),
     mut commands: Commands,
 ) {
     let changed = events.read().filter_map(|event| match *event {
         AssetEvent::LoadedWithDependencies { id } => {
-            files.forget(&server.get_path(id)?.without_label().into_owned());
+            files.read_again(&server.get_path(id)?.without_label().into_owned());
             None
         }
         AssetEvent::Modified { id } | AssetEvent::Removed { id } | AssetEvent::Unused { id } => {
@@ -135,8 +135,10 @@ pub fn follow_assets(
     }
     for (set, jobs) in &mut jobs.sets {
         if set.iter().any(|mesh| changed.contains(mesh)) {
-            jobs.iter_mut()
-                .for_each(|(_, job)| job.restart(&mut commands));
+            let is_edit = set.iter().any(|&mesh| edits.is_edited(mesh));
+            for (_, job) in jobs {
+                job.follow_change(is_edit, &mut commands);
+            }
         }
     }
 }
@@ -149,12 +151,14 @@ pub fn advance(mut jobs: ResMut<Jobs>, mut context: Context, mut builds: ResMut<
     } = jobs.into_inner();
     made.clear();
     sets.retain(|_, jobs| {
-        let related = jobs.iter().find_map(|(_, job)| job.built.as_ref()).cloned();
-        for (_, job) in jobs.iter_mut() {
-            match job.is_idle() {
-                true => job.shelve(),
-                false => job.advance(related.as_ref(), &mut context),
+        for place in 0..jobs.len() {
+            if jobs[place].1.is_idle() {
+                jobs[place].1.shelve();
+            } else if jobs[place].1.is_due() {
+                let related = jobs.iter().find_map(|(_, job)| job.built.clone());
+                jobs[place].1.advance(related.as_ref(), &mut context);
             }
+            let job = &jobs[place].1;
             pending += usize::from(job.is_pending());
             made.extend(job.chain().map(Handle::id));
         }

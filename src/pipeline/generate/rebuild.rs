@@ -1,6 +1,6 @@
 //! New levels for a mesh that the game has edited, in place of those that came with it.
 
-use bevy::prelude::*;
+use bevy::{ecs::entity_disabling::Disabled, prelude::*};
 
 use super::jobs::Jobs;
 use crate::pipeline::{LodChain, MeshLod, edits::Edits};
@@ -12,7 +12,7 @@ pub struct Rebuild(pub AssetId<Mesh>);
 /// A job follows the edits of its own meshes, so this is for all other chains. It also finds the
 /// copies of a scene that are spawned after the edit.
 pub fn ask(
-    lods: Query<(Entity, Ref<MeshLod>)>,
+    lods: Query<(Entity, Ref<MeshLod>), Allow<Disabled>>,
     (edits, jobs, chains): (Res<Edits>, Res<Jobs>, Res<Assets<LodChain>>),
     mut commands: Commands,
 ) {

@@ -8,7 +8,7 @@ use std::{env, future::pending, path::PathBuf};
 use bevy::{
     asset::{
         io::{
-            AssetSource, AssetSourceBuilder, AssetSourceBuilders, AssetSourceId,
+            AssetSource, AssetSourceBuilder, AssetSourceBuilders, AssetSourceId, ErasedAssetReader,
             memory::MemoryAssetReader,
         },
         processor::{
@@ -32,23 +32,50 @@ use super::folder::{Folder, files};
 ///     .run();
 /// ```
 ///
-/// The processor runs if `assets/` has files, and the game is a debug build, is started by cargo or
-/// has no `imported_assets/` yet. So a release build that is started by itself never changes its
-/// processed assets, and needs no others. On the web and on Android, Bevy cannot process.
+/// The processor runs if `assets/` has files, and the game is a debug build or is started by cargo.
+/// A release build that is started by itself needs no sources, and never deletes a processed file.
+/// It only processes if that has yet to be finished. On the web and on Android, Bevy cannot process.
 pub fn processed_assets() -> AssetPlugin {
     let plugin = AssetPlugin::default();
-    let has_files = |path: &str| {
-        let folder = AssetSource::get_default_reader(path.to_owned())();
-        !block_on(files(&*folder)).is_empty()
-    };
+    let open = |path: &String| AssetSource::get_default_reader(path.clone())();
     let processes = !cfg!(any(target_arch = "wasm32", target_os = "android"))
-        && has_files(&plugin.file_path)
-        && (is_in_development() || !has_files(&plugin.processed_file_path));
+        && block_on(should_process(
+            &*open(&plugin.file_path),
+            &*open(&plugin.processed_file_path),
+            is_in_development(),
+        ));
     AssetPlugin {
         mode: AssetMode::Processed,
         use_asset_processor_override: Some(processes),
         ..plugin
     }
+}
+
+async fn should_process(
+    source: &dyn ErasedAssetReader,
+    processed: &dyn ErasedAssetReader,
+    is_in_development: bool,
+) -> bool {
+    let sources = files(source).await;
+    if sources.is_empty() || is_in_development {
+        return !sources.is_empty();
+    }
+    if orphan(&sources, processed).await.is_some() {
+        return false;
+    }
+    // Bevy writes a file's `.meta` last.
+    for path in &sources {
+        if processed.read_meta(path).await.is_err() {
+            return true;
+        }
+    }
+    false
+}
+
+/// A processed file with no source.
+async fn orphan(sources: &[PathBuf], processed: &dyn ErasedAssetReader) -> Option<PathBuf> {
+    let sources: HashSet<_> = sources.iter().collect();
+    (files(processed).await.into_iter()).find(|path| !sources.contains(path))
 }
 
 fn is_in_development() -> bool {
@@ -79,15 +106,13 @@ pub fn protect(world: &mut World) {
     world.write_message(AppExit::error());
 }
 
-/// A processed file with no source. In development, those are left over from deleted sources, unless
-/// there are no sources at all.
+/// In development, orphans are left over from deleted sources, unless there are no sources at all.
 async fn precious_orphan(folder: &Folder) -> Option<PathBuf> {
-    let sources: HashSet<_> = files(&*folder.source).await.into_iter().collect();
-    if is_in_development() && !sources.is_empty() {
-        return None;
+    let sources = files(&*folder.source).await;
+    match is_in_development() && !sources.is_empty() {
+        true => None,
+        false => orphan(&sources, &*folder.processed).await,
     }
-    let processed = files(&*folder.processed).await;
-    processed.into_iter().find(|path| !sources.contains(path))
 }
 
 /// A processor with no source to process. Bevy's start-up system needs one.
@@ -110,5 +135,37 @@ impl ProcessorTransactionLogFactory for NoLog {
 
     fn create_new_log(&self) -> BoxedFuture<'_, Result<Box<dyn ProcessorTransactionLog>>> {
         Box::pin(pending())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::path::Path;
+
+    use bevy::asset::io::memory::Dir;
+
+    use super::*;
+
+    fn folder(names: &[&str]) -> MemoryAssetReader {
+        let root = Dir::default();
+        for name in names {
+            match name.strip_suffix(".meta") {
+                Some(asset) => root.insert_meta_text(Path::new(asset), ""),
+                None => root.insert_asset_text(Path::new(name), ""),
+            }
+        }
+        MemoryAssetReader { root }
+    }
+
+    #[test]
+    fn a_release_build_processes_only_to_finish_and_only_if_nothing_is_deleted() {
+        let runs = |source: &[&str], processed: &[&str]| {
+            block_on(should_process(&folder(source), &folder(processed), false))
+        };
+        assert!(runs(&["a.glb"], &[]));
+        assert!(runs(&["a.glb"], &["a.glb"]));
+        assert!(!runs(&["a.glb"], &["a.glb", "a.glb.meta"]));
+        assert!(!runs(&[], &["a.glb", "a.glb.meta"]));
+        assert!(!runs(&["keys.txt"], &["a.glb", "a.glb.meta"]));
     }
 }
