@@ -119,7 +119,8 @@ impl Grade {
     pub fn at(pixel: f32, grades: &[Self]) -> Self {
         let (finest, place) = (grades[0], (pixel / grades[0].pixel).log2());
         if place < 0.0 {
-            let growth = (finest.flip / grades[1].flip).max(GROWTH[0]).min(GROWTH[1]);
+            let growth = finest.flip / grades[1].flip.max(f32::MIN_POSITIVE);
+            let growth = growth.clamp(GROWTH[0], GROWTH[1]);
             return Self {
                 flip: finest.flip * growth.powf(-place),
                 faults: finest.faults + (finest.finer_faults - finest.faults) * (-place).min(1.0),

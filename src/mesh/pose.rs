@@ -4,7 +4,7 @@
 //! no skeleton at all. Joints that blend are taken to be linked at the middle of their blend, and
 //! each pose bends every link about one axis.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, btree_map::Entry};
 
 use glam::{Affine3A, DVec3, Quat, Vec3, Vec3A};
 
@@ -88,8 +88,8 @@ impl Poses {
         for &root in links.keys() {
             let mut pending = vec![(root, [Affine3A::IDENTITY; 3])];
             while let Some((joint, pose)) = pending.pop() {
-                if !poses.contains_key(&joint) {
-                    poses.insert(joint, pose);
+                if let Entry::Vacant(entry) = poses.entry(joint) {
+                    entry.insert(pose);
                     pending.extend(
                         links[&joint]
                             .iter()

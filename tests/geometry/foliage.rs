@@ -1,7 +1,7 @@
 //! Many separate cards.
 
 use bevy_geomorph::{
-    chain::{ChainSettings, Method},
+    chain::Method,
     glam::Vec3,
     mesh::{Bounds, TriMesh},
 };
