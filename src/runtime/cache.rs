@@ -6,7 +6,7 @@ use std::{
 };
 
 use bevy::{
-    platform::collections::HashMap,
+    platform::{collections::HashMap, time::Instant},
     prelude::*,
     tasks::{AsyncComputeTaskPool, Task, futures::check_ready},
 };
@@ -16,6 +16,10 @@ use crate::pipeline::{LodChain, asset::Geometry, background};
 
 /// How long in-betweens that nothing uses are kept.
 const LIFETIME: Duration = Duration::from_secs(20);
+
+/// On the web, how long a build goes on before it lets a frame in. A pause may last a whole frame,
+/// and a morph does not wait for many.
+const SLICE: Duration = Duration::from_millis(6);
 
 /// Whether there are in-betweens from a level to the next.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -200,9 +204,12 @@ async fn build(geometry: Arc<Geometry>, level: usize, count: usize) -> Vec<InBet
     let Some(geomorphs) = geometry.chain.geomorphs(level) else {
         return Vec::new();
     };
-    let mut in_betweens = Vec::new();
+    let (mut in_betweens, mut resumed) = (Vec::new(), Instant::now());
     for step in 1..=count {
-        background::pause().await;
+        if resumed.elapsed() > SLICE {
+            background::pause().await;
+            resumed = Instant::now();
+        }
         in_betweens.push(InBetween {
             built: geometry.meshes_at(&geomorphs, step as f32 / (count + 1) as f32),
             published: Vec::new(),
