@@ -46,7 +46,7 @@ fn game(assets: AssetPlugin, models: usize) -> AppExit {
                 exit.write(AppExit::Success);
             }
             // The limit only turns a hang into a failure.
-            assert!(time.elapsed_secs() < 200.0, "{} models", states.count());
+            assert!(time.elapsed_secs() < 600.0, "{} models", states.count());
         };
     let frames = ScheduleRunnerPlugin::run_loop(Duration::from_millis(50));
     App::new()

@@ -150,12 +150,23 @@ fn a_model_from_another_format_version_is_reprocessed() {
 }
 
 #[test]
-fn a_running_game_follows_a_changed_buffer_and_meta_file() {
+fn a_running_game_follows_a_changed_buffer() {
     let project = processed();
     let mut game = project.start_watching(AssetMode::Processed);
     let root = game.spawn_scene("ships/ship.gltf");
     project.write("data/ship 1.bin", dented());
     game.run_until(|game| is_dented(game, root));
+}
+
+/// One change to a file that exists: Bevy's reload can deadlock with a second run of the processor
+/// on the same file, which a further change or the two events of a new file would start.
+#[test]
+fn a_running_game_follows_a_changed_meta_file() {
+    let project = processed();
+    project.configure("ships/ship.gltf", "");
+    project.start().finish_processing();
+    let mut game = project.start_watching(AssetMode::Processed);
+    let root = game.spawn_scene("ships/ship.gltf");
     project.configure("ships/ship.gltf", "lod: (levels: Ratios([0.5]))");
     game.run_until(|game| game.levels(root) == 2);
 }

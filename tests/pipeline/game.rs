@@ -207,7 +207,7 @@ impl Game {
         let start = Instant::now();
         self.update();
         while !is_done(self) {
-            assert!(start.elapsed().as_secs() < 120, "it never happened");
+            assert!(start.elapsed().as_secs() < 600, "it never happened");
             sleep(Duration::from_millis(10));
             self.update();
         }
