@@ -4,6 +4,7 @@ use bevy::{
     app::MainScheduleOrder,
     asset::AssetEventSystems,
     camera::{CameraUpdateSystems, visibility::VisibilitySystems},
+    ecs::schedule::SingleThreadedExecutor,
     mesh::mark_3d_meshes_as_changed_if_their_assets_changed,
     prelude::*,
 };
@@ -81,7 +82,11 @@ impl Plugin for LodRuntimePlugin {
 fn add_systems(app: &mut App) {
     let mut order = app.world_mut().resource_mut::<MainScheduleOrder>();
     order.insert_before(First, swap::ShowSources);
-    app.add_systems(swap::ShowSources, swap::show_sources);
+    // Handing one system to another thread only costs time.
+    let mut schedule = Schedule::new(swap::ShowSources);
+    schedule.set_executor(SingleThreadedExecutor::new());
+    schedule.add_systems(swap::show_sources);
+    app.add_schedule(schedule);
 
     let binding = (
         swap::show_levels,

@@ -79,9 +79,25 @@ impl Probe {
         });
     }
 
+    /// Its tolerance, and whether it is a speck.
+    #[inline(always)]
+    fn assess(
+        &self,
+        views: &[View],
+        threshold: f32,
+        size: SpeckSize,
+        was_drawn: bool,
+    ) -> (f32, bool) {
+        let is_speck = size.holds(self.center, self.radius, views, was_drawn);
+        (
+            self.tolerance(views, threshold),
+            is_speck && self.rule != Rule::Fixed,
+        )
+    }
+
     /// The least that any of `views` tolerates. Distances are radial, not depths, so that turning
     /// a camera changes nothing.
-    #[inline]
+    #[inline(always)]
     pub fn tolerance(&self, views: &[View], threshold: f32) -> f32 {
         let distance = |view: &View| view.position.distance(self.center);
         self.gain
@@ -122,14 +138,16 @@ pub(super) fn select(
         if (config.frozen && !probe.stale) || (views.is_empty() && probe.rule != Rule::Fixed) {
             continue;
         }
-        let tolerance = probe.tolerance(views, threshold);
+        let was_drawn = probe.speck == Some(false);
+        // With the usual one camera, both come from one square root.
+        let (tolerance, is_speck) = match views {
+            [view] => probe.assess(&[*view], threshold, size, was_drawn),
+            _ => probe.assess(views, threshold, size, was_drawn),
+        };
         let outside = tolerance < probe.range.0 || tolerance >= probe.range.1;
         if outside || probe.stale {
             unsettled.push((slot, tolerance.min(f32::MAX)));
         }
-        let was_drawn = probe.speck == Some(false);
-        let is_speck =
-            probe.rule != Rule::Fixed && size.holds(probe.center, probe.radius, views, was_drawn);
         if probe.speck != Some(is_speck) {
             probe.speck = Some(is_speck);
             resized.push((slot, is_speck));

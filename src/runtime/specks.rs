@@ -38,7 +38,7 @@ impl SpeckSize {
     }
 
     /// Whether a sphere is a speck in all `views`. One that `was_drawn` must shrink further.
-    #[inline]
+    #[inline(always)]
     pub fn holds(self, center: Vec3, radius: f32, views: &[View], was_drawn: bool) -> bool {
         let size = self.0[usize::from(!was_drawn)];
         views.iter().all(|view| {

@@ -6,7 +6,7 @@
 //!
 //! [`LodSystems::Bind`]: super::LodSystems::Bind
 
-use std::mem::swap;
+use std::{mem::swap, sync::Arc};
 
 use bevy::{
     ecs::{entity_disabling::Disabled, schedule::ScheduleLabel},
@@ -24,8 +24,8 @@ pub(super) struct ShowSources;
 #[derive(Component, Default)]
 pub(super) struct Spare {
     mesh: Handle<Mesh>,
-    /// What the `Mesh3d` holds, unless the game has put a mesh of its own there.
-    shown: AssetId<Mesh>,
+    /// The [`stamp`] of what the `Mesh3d` holds, unless the game has put a mesh of its own there.
+    shown: usize,
     role: Role,
 }
 
@@ -37,13 +37,30 @@ enum Role {
     Level,
 }
 
+/// Tells handles apart without following them, which an id does. Clones have the same.
+#[inline]
+fn stamp(mesh: &Handle<Mesh>) -> usize {
+    match mesh {
+        Handle::Strong(shared) => Arc::as_ptr(shared).addr(),
+        Handle::Uuid(uuid, _) => uuid.as_u64_pair().1 as usize,
+    }
+}
+
 impl Spare {
+    /// Takes the entity's source. Returns whether its mesh is the runtime's.
+    #[cold]
+    fn set(&mut self, mesh: &Mesh3d, state: &LodState) -> bool {
+        (self.mesh, self.shown) = (state.source.clone(), stamp(mesh));
+        mesh.id() == state.shown
+    }
+
     /// Returns whether the entity had the mesh that it should have.
+    #[inline]
     fn trade(&mut self, mut mesh: Mut<Mesh3d>) -> bool {
-        let is_ours = mesh.id() == self.shown;
+        let is_ours = stamp(&mesh) == self.shown;
         if is_ours {
             swap(&mut mesh.bypass_change_detection().0, &mut self.mesh);
-            self.shown = mesh.id();
+            self.shown = stamp(&mesh);
         }
         is_ours
     }
@@ -58,10 +75,8 @@ pub(super) fn show_sources(
     }
     entities.iter_mut().for_each(|(mesh, mut spare, state)| {
         let spare = spare.bypass_change_detection();
-        if state.is_changed() || spare.role == Role::Unset {
-            (spare.mesh, spare.shown) = (state.source.clone(), state.shown);
-        }
-        spare.role = match spare.trade(mesh) {
+        let is_set = (!state.is_changed() && spare.role != Role::Unset) || spare.set(&mesh, &state);
+        spare.role = match is_set && spare.trade(mesh) {
             true => Role::Level,
             false => Role::Unset,
         };

@@ -62,6 +62,10 @@ impl Outfit {
 
 /// What an entity's material is, as far as is known.
 pub enum Lookup<T> {
+    #[cfg_attr(
+        not(feature = "pbr"),
+        expect(dead_code, reason = "there are no materials to wait for")
+    )]
     Loading,
     /// `None` if it has no `StandardMaterial`.
     Done(Option<T>),
