@@ -39,6 +39,7 @@
 //! | [`appearance`] | Materials, and pictures drawn without a GPU |
 //! | [`chain`] | Settings, levels, geomorphs and progressive meshes |
 //! | [`contract`], [`patch`] | The options of each method |
+//! | [`proxy`] | One stand-in for all parts of a distant model |
 //! | [`metro`] | The distance between two surfaces |
 //! | [`formats`] | Model files and streams |
 
@@ -56,6 +57,7 @@ pub mod pipeline;
 #[cfg(feature = "plugin")]
 mod plugin;
 pub mod prelude;
+pub mod proxy;
 #[cfg(feature = "plugin")]
 pub mod runtime;
 mod stopwatch;

@@ -7,13 +7,13 @@ pub use crate::{
     LodPlugin,
     pipeline::{GenerateLods, LodBuilds, LodCache, LodChain, MeshLod, NoLods},
     runtime::{
-        LodCamera, LodChanged, LodConfig, LodControl, LodDiagnosticsPlugin, LodState, LodStats,
-        LodSystems,
+        LodCamera, LodChanged, LodConfig, LodControl, LodDiagnosticsPlugin, LodProxy, LodState,
+        LodStats, LodSystems,
     },
     streaming::{LodStream, StreamState},
 };
 pub use crate::{
-    chain::{Chain, ChainSettings, Levels, LodSettings, Method},
+    chain::{Chain, ChainSettings, Levels, LodSettings, Method, ProxySettings},
     contract::PairThreshold,
     mesh::{Length, TriMesh},
 };

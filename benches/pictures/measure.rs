@@ -131,7 +131,7 @@ impl Set {
             let mut frames = Vec::new();
             for (control, counts) in controls.into_iter().zip(&mut counts) {
                 self.app.world_mut().entity_mut(root).insert(control);
-                frames.push(self.app.draw(Duration::ZERO));
+                frames.push(self.settled());
                 *counts = self.count().max(*counts);
             }
             let small: Vec<_> = frames.iter().map(averaged_down).collect();
@@ -149,6 +149,16 @@ impl Set {
             flip: errors.iter().sum::<f32>() / errors.len().max(1) as f32,
             covered: errors.len() as f32 / SIDES.len() as f32,
             pictures,
+        }
+    }
+
+    /// The first frame in which no proxy waits for the renderer.
+    fn settled(&mut self) -> RgbImage {
+        loop {
+            let frame = self.app.draw(Duration::ZERO);
+            if self.app.world().resource::<LodStats>().transitions == 0 {
+                return frame;
+            }
         }
     }
 

@@ -12,8 +12,8 @@ use bevy::{
         pipelined_rendering::PipelinedRenderingPlugin,
         render_asset::RenderAssets,
         render_resource::{
-            BufferDescriptor, BufferUsages, MapMode, PipelineCache, PollType, TexelCopyBufferInfo,
-            TexelCopyBufferLayout, TextureFormat, TextureUsages,
+            BufferDescriptor, BufferUsages, MapMode, PipelineCache, PipelineDescriptor, PollType,
+            TexelCopyBufferInfo, TexelCopyBufferLayout, TextureFormat, TextureUsages,
         },
         renderer::{RenderDevice, RenderQueue},
         texture::GpuImage,
@@ -93,14 +93,27 @@ impl Headless {
         // A shader that fails to compile stays waiting.
         for _ in 0..100 {
             let next = self.draw(Duration::ZERO);
-            let pipelines = self.render_world().resource::<PipelineCache>();
-            if pipelines.waiting_pipelines().next().is_none() && frames.iter().all(|f| *f == next) {
+            if !self.is_compiling() && frames.iter().all(|f| *f == next) {
                 return next;
             }
             frames.swap(0, 1);
             frames[1] = next;
         }
         panic!("the picture does not settle");
+    }
+
+    /// Compute pipelines do not count, as one of Bevy's waits for ever within WebGL2's limits.
+    fn is_compiling(&self) -> bool {
+        let cache = self.render_world().resource::<PipelineCache>();
+        let mut waiting = cache
+            .waiting_pipelines()
+            .filter_map(|id| cache.pipelines().nth(id));
+        waiting.any(|own| {
+            matches!(
+                own.descriptor,
+                PipelineDescriptor::RenderPipelineDescriptor(_)
+            )
+        })
     }
 
     fn render_world(&self) -> &World {

@@ -14,6 +14,7 @@ mod model;
 mod open;
 mod overlay;
 mod pose;
+mod proxies;
 mod settings;
 mod splits;
 mod stage;
@@ -79,6 +80,7 @@ pub(crate) fn viewer(model: &Path) -> Result<impl Plugin + use<>, FileError> {
             .init_resource::<splits::Recorder>()
             .init_resource::<pose::Timeline>()
             .init_resource::<pose::Poser>()
+            .init_resource::<proxies::Proxies>()
             .init_resource::<overlay::Overlays>()
             .add_observer(model::adopt_scene)
             .add_systems(Update, (open::take_drops, open::advance).chain());
@@ -90,6 +92,8 @@ pub(crate) fn viewer(model: &Path) -> Result<impl Plugin + use<>, FileError> {
             overlay::find_edges,
             overlay::find_patches,
             model::dress,
+            proxies::build,
+            proxies::show,
         );
         let follow_settings = follow_settings.chain().after(open::advance);
         app.add_systems(

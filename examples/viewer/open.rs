@@ -22,6 +22,7 @@ use super::{
     model::Subject,
     overlay::Overlays,
     pose::{Poser, Timeline},
+    proxies::Proxies,
     settings::Settings,
     splits::Recorder,
     stage::Orbit,
@@ -189,6 +190,7 @@ fn present(
     world.insert_resource(Builder::default());
     world.insert_resource(Recorder::default());
     world.insert_resource(Poser::default());
+    world.insert_resource(Proxies::default());
     world.insert_resource(Orbit::default());
     world.resource_mut::<Timeline>().rewind();
     world.resource_mut::<Overlays>().forget();

@@ -17,6 +17,7 @@ pub enum Mode {
     #[default]
     Levels,
     Splits,
+    Proxies,
     Runtime,
 }
 
@@ -31,6 +32,8 @@ pub struct Timeline {
     pub playing: Option<f32>,
     /// How many splits are made. `None` until the user has chosen.
     pub splits: Option<usize>,
+    /// The level on show, counted through all proxies.
+    pub proxy_level: usize,
     /// How many times further away than it is the runtime takes the camera to be.
     pub distance: f32,
 }
@@ -43,6 +46,7 @@ impl Default for Timeline {
             morph: 0.0,
             playing: None,
             splits: None,
+            proxy_level: 0,
             distance: 1.0,
         }
     }

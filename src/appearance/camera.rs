@@ -20,7 +20,7 @@ impl Camera {
     }
 
     /// `axes` is the rotation from the world to the view.
-    fn along(axes: Mat3A, center: Vec3, pixel: f32, size: UVec2) -> Self {
+    pub(crate) fn along(axes: Mat3A, center: Vec3, pixel: f32, size: UVec2) -> Self {
         let matrix3 = axes * (1.0 / pixel);
         // Tidy models have edges through their middle, which a row of pixels should not lie on.
         let middle = (size.as_vec2() / 2.0 - Vec2::new(0.4837, 0.5271)).extend(0.0);
@@ -31,6 +31,28 @@ impl Camera {
             },
             size,
         }
+    }
+
+    /// The same view in pixels that are `factor` times as wide, and `margin` more on every side.
+    pub(crate) fn widened(&self, factor: u32, margin: u32) -> Self {
+        let scale = (factor as f32).recip();
+        let shift = Vec2::splat(0.5 * scale - 0.5 + margin as f32).extend(0.0);
+        Self {
+            to_pixels: Affine3A::from_translation(shift)
+                * Affine3A::from_scale(Vec3::splat(scale))
+                * self.to_pixels,
+            size: (self.size + factor - 1) / factor + 2 * margin,
+        }
+    }
+
+    /// The width and height of the picture.
+    pub(crate) fn size(&self) -> UVec2 {
+        self.size
+    }
+
+    /// From the world to pixels, whose middles are whole numbers. Z points at the camera.
+    pub(crate) fn to_pixels(self) -> Affine3A {
+        self.to_pixels
     }
 
     /// The rotation from the world to a view from the direction `from`.

@@ -9,7 +9,7 @@ use super::{
 };
 
 /// Clearer glass leaves the blame to what is behind it.
-const LEAST_ALPHA: f32 = 0.25;
+pub(super) const LEAST_ALPHA: f32 = 0.25;
 
 /// A picture, with the object and its depth at each sample.
 pub(crate) struct Labelled {

@@ -16,6 +16,7 @@ mod material;
 mod parts;
 mod picture;
 mod raster;
+mod samples;
 mod scene;
 mod shade;
 mod texture;
@@ -27,12 +28,14 @@ pub use raster::Object;
 pub use texture::{ColorSpace, Image, Texture, Wrap};
 pub(crate) use {
     buried::buried_triangles,
-    camera::Framing,
+    camera::{Framing, spread_directions},
     difference::{Difference, Reference},
     exposure::Exposure,
     labelled::Labelled,
     layers::{Contact, Spot, contacts},
     parts::{Part, Parts},
+    samples::{Hit, Sample, Samples, nearest_triangles},
     scene::{Scene, Tint},
     shade::Vertices,
+    texture::encode_srgb,
 };

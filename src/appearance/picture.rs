@@ -6,6 +6,7 @@ use super::{
     AlphaMode, Camera, Object,
     raster::{Face, Tile},
     shade::Shader,
+    texture::encode_srgb,
 };
 use crate::mesh::with_best_instructions;
 
@@ -69,14 +70,10 @@ impl Picture {
 
     /// Three sRGB bytes a pixel, in rows from the top, over a linear `background`.
     pub fn to_srgb(&self, background: Vec3) -> Vec<u8> {
-        let encode = |light: f32| match light <= 0.003_130_8 {
-            true => 12.92 * light,
-            false => 1.055 * light.powf(1.0 / 2.4) - 0.055,
-        };
         let pixels = self.rows().rev().flatten();
         let light = pixels.flat_map(|p| (p.truncate() + background * (1.0 - p.w)).to_array());
         light
-            .map(|light| (255.0 * encode(light) + 0.5) as u8)
+            .map(|light| (255.0 * encode_srgb(light) + 0.5) as u8)
             .collect()
     }
 

@@ -7,7 +7,7 @@ use std::f32::consts::PI;
 
 use glam::{Mat3A, Vec2, Vec3, Vec3A, Vec4, Vec4Swizzles};
 
-use super::{AlphaMode, Camera, Material, Object, Texture, raster::Face};
+use super::{AlphaMode, Camera, Material, Object, Sample, Texture, raster::Face};
 use crate::mesh::{Semantic, TriMesh};
 
 /// The direction to the sun in the view, and the one halfway between that and the camera.
@@ -27,6 +27,7 @@ const FOOTPRINT: f32 = 0.25;
 #[derive(Clone, Copy)]
 pub(crate) struct Vertices<'a> {
     normals: Option<&'a [[f32; 3]]>,
+    tangents: Option<&'a [[f32; 4]]>,
     /// With the numbers a vertex.
     colors: Option<(&'a [f32], usize)>,
     uvs: [Option<&'a [[f32; 2]]>; 2],
@@ -37,6 +38,7 @@ impl<'a> Vertices<'a> {
         let values = |semantic| Some(&mesh.attribute(&semantic)?.values[..]);
         Self {
             normals: values(Semantic::Normal).map(|all| all.as_chunks().0),
+            tangents: values(Semantic::Tangent).map(|all| all.as_chunks().0),
             colors: (mesh.attribute(&Semantic::Color(0))).map(|all| (&all.values[..], all.width)),
             uvs: [0, 1].map(|set| values(Semantic::TexCoord(set)).map(|all| all.as_chunks().0)),
         }
@@ -173,6 +175,11 @@ impl<'a> Shader<'a> {
             }
         };
         let tangents = match &paint.material.normal_texture {
+            Some(Texture { image: Some(_), .. })
+                if let Some(own) = self.flat_tangents(face, normals[0]) =>
+            {
+                Some(own)
+            }
             Some(texture @ Texture { image: Some(_), .. }) => {
                 let [p, q, r] = paint.uvs.map(|uvs| texture.pick(uvs));
                 let (q, r) = (q - p, r - p);
@@ -187,6 +194,19 @@ impl<'a> Shader<'a> {
             normals,
             tangents,
         }
+    }
+
+    /// The mesh's own tangent and bitangent, if they are the same all over the face. Those of a
+    /// proxy are, and they do not lie in its plane.
+    #[inline(always)]
+    fn flat_tangents(&self, face: &Face, normal: Vec3A) -> Option<[Vec3A; 2]> {
+        let (all, side) = (self.vertices.tangents?, face.inverse_area.signum());
+        let [a, b, c] = self.object.mesh.triangles[face.triangle as usize].map(|v| all[v as usize]);
+        (a == b && a == c).then(|| {
+            let right = (self.normal_to_view * Vec3A::from_slice(&a)).normalize_or_zero();
+            let up = normal.normalize_or_zero().cross(right) * a[3];
+            [right * side * self.front, up * self.front]
+        })
     }
 }
 
@@ -212,27 +232,65 @@ impl Lit<'_> {
             true => Vec3A::from_vec4(base),
             false => self.reflected(Vec3A::from_vec4(base), weights) + paint.emissive(weights),
         };
-        let alpha = match material.alpha_mode {
-            AlphaMode::Blend => base.w.clamp(0.0, 1.0),
-            _ => 1.0,
-        };
+        let alpha = self.alpha(base);
         // The order also turns what is not a number into black.
         (light.max(Vec3A::ZERO) * alpha)
             .min(Vec3A::ONE)
             .extend(alpha)
     }
 
+    /// What lies at a pixel, apart from the light. `to_world` turns a normal out of the view.
+    #[inline(always)]
+    pub fn sample(&self, pixel: Vec2, to_world: &Mat3A) -> Sample {
+        let (weights, paint) = (self.face.weights(pixel), &self.paint);
+        let (base, uvs) = (paint.base_color(weights), mix(paint.uvs, weights));
+        let (color, normal) = (Vec3A::from_vec4(base), self.normal(weights, uvs));
+        let normal = (*to_world * normal).normalize_or_zero();
+        let sample = match paint.material.unlit {
+            true => Sample::new(Vec3A::ZERO, normal, [0.0, 1.0, 0.0], color),
+            false => {
+                let [metallic, roughness] = self.finish(uvs);
+                let occlusion = paint.sample(&paint.material.occlusion_texture, uvs).x;
+                let finish = [occlusion, roughness, metallic];
+                Sample::new(color, normal, finish, paint.emissive(weights))
+            }
+        };
+        sample * self.alpha(base)
+    }
+
+    #[inline(always)]
+    fn alpha(&self, base: Vec4) -> f32 {
+        match self.paint.material.alpha_mode {
+            AlphaMode::Blend => base.w.clamp(0.0, 1.0),
+            _ => 1.0,
+        }
+    }
+
+    /// In the view.
+    #[inline(always)]
+    fn normal(&self, weights: Vec3, uvs: Vec4) -> Vec3A {
+        let (paint, [a, b, c]) = (&self.paint, self.normals);
+        let normal = (a * weights.x + b * weights.y + c * weights.z).normalize_or(Vec3A::Z);
+        let Some([right, up]) = self.tangents else {
+            return normal;
+        };
+        let bent = paint.sample(&paint.material.normal_texture, uvs) * 2.0 - 1.0;
+        (right * bent.x + up * bent.y + normal * bent.z).normalize_or(normal)
+    }
+
+    /// How metallic and how rough the surface is.
+    #[inline(always)]
+    fn finish(&self, uvs: Vec4) -> [f32; 2] {
+        let material = self.paint.material;
+        let texel = self.paint.sample(&material.metallic_roughness_texture, uvs);
+        [material.metallic * texel.z, material.roughness * texel.y]
+    }
+
     #[inline(always)]
     fn reflected(&self, base: Vec3A, weights: Vec3) -> Vec3A {
-        let (paint, [a, b, c]) = (&self.paint, self.normals);
+        let paint = &self.paint;
         let (material, uvs) = (paint.material, mix(paint.uvs, weights));
-        let mut normal = (a * weights.x + b * weights.y + c * weights.z).normalize_or(Vec3A::Z);
-        if let Some([right, up]) = self.tangents {
-            let bent = paint.sample(&material.normal_texture, uvs) * 2.0 - 1.0;
-            normal = (right * bent.x + up * bent.y + normal * bent.z).normalize_or(normal);
-        }
-        let texel = paint.sample(&material.metallic_roughness_texture, uvs);
-        let (metallic, roughness) = (material.metallic * texel.z, material.roughness * texel.y);
+        let (normal, [metallic, roughness]) = (self.normal(weights, uvs), self.finish(uvs));
         let diffuse = base * (1.0 - metallic);
         let specular = Vec3A::splat(REFLECTANCE).lerp(base, metallic);
 

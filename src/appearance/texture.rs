@@ -25,7 +25,7 @@ pub enum ColorSpace {
 
 impl ColorSpace {
     /// The number that each byte stands for.
-    fn table(self) -> &'static [f32; 256] {
+    pub(crate) fn table(self) -> &'static [f32; 256] {
         static TABLES: LazyLock<[[f32; 256]; 2]> = LazyLock::new(|| {
             let linear: [f32; 256] = std::array::from_fn(|byte| byte as f32 / 255.0);
             let decode = |value: f32| match value <= 0.04045 {
@@ -38,12 +38,22 @@ impl ColorSpace {
     }
 }
 
+/// From linear light to the share of an sRGB byte.
+pub(crate) fn encode_srgb(light: f32) -> f32 {
+    match light <= 0.003_130_8 {
+        true => 12.92 * light,
+        false => 1.055 * light.powf(1.0 / 2.4) - 0.055,
+    }
+}
+
 /// Decoded texels with their mipmaps. Cloning it is cheap.
 #[derive(Clone)]
 pub struct Image {
     /// From the largest down to one texel.
     mipmaps: Arc<[Mipmap]>,
     table: &'static [f32; 256],
+    /// Whether it is always read between its texels.
+    is_smooth: bool,
 }
 
 struct Mipmap {
@@ -66,7 +76,15 @@ impl Image {
         Some(Self {
             mipmaps: kept.collect(),
             table: space.table(),
+            is_smooth: false,
         })
+    }
+
+    /// This image, read between its texels at every size as a GPU does. That is slower, and matters
+    /// where single texels of alpha decide an outline.
+    pub(crate) fn smooth(mut self) -> Self {
+        self.is_smooth = true;
+        self
     }
 
     /// What [`from_rgba`](Self::from_rgba) makes the same image from.
@@ -227,7 +245,7 @@ impl Texture {
             Vec4::new(r, g, b, f32::from(a) * (1.0 / 255.0))
         };
         // Only an image that is enlarged several times needs the steps between texels smoothed.
-        if texels > 1.0 / 16.0 {
+        if texels > 1.0 / 16.0 && !image.is_smooth {
             return fetch(at);
         }
         let (size, place) = (size.as_vec2(), at * size.as_vec2() - 0.5);

@@ -3,9 +3,9 @@
 use std::{sync::OnceLock, time::Duration};
 
 use super::{
-    Ancestors, Chain, ChainSettings, Level, Method, SettingsError, by_contraction, by_patches,
-    layering::Layers, looks::Looks, measure::ReferenceSurface, targets::Targets, touch_up::TouchUp,
-    visibility::Visibility,
+    Ancestors, Chain, ChainSettings, Level, Levels, Method, SettingsError, by_contraction,
+    by_patches, layering::Layers, looks::Looks, measure::ReferenceSurface, targets::Targets,
+    touch_up::TouchUp, visibility::Visibility,
 };
 use crate::{
     appearance::{Material, Scene},
@@ -241,6 +241,26 @@ impl Chain {
         progress: &(dyn Fn(f32) + Sync),
     ) -> Result<Self, BuildError> {
         Self::build_with_looks(primitives, None, settings, progress)
+    }
+
+    /// The levels after the source at these falling `counts`, with no errors. The mesh is valid.
+    pub(crate) fn unmeasured_levels(
+        source: &[TriMesh],
+        looks: Option<&Looks>,
+        settings: &ChainSettings,
+        counts: Vec<usize>,
+    ) -> Vec<Level> {
+        let job = Job {
+            source,
+            bounds: Bounds::of(source),
+            targets: Targets::new(&Levels::Triangles(counts), triangle_count(source), 0.0),
+            progress: &|_| {},
+            reference: OnceLock::new(),
+        };
+        match job.targets.is_empty() {
+            true => Vec::new(),
+            false => job.draft(settings, looks, &mut Clock::default()).0.levels,
+        }
     }
 
     pub(crate) fn build_with_looks(

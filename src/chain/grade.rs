@@ -7,7 +7,7 @@ use crate::appearance::Difference;
 /// The directions to the camera, each with how much its pictures count. Games seldom look from
 /// straight above, and more seldom from below. No two are opposite, which would show one outline
 /// twice, and none lies along an axis.
-pub(super) const SIDES: [(Vec3, f32); 6] = [
+pub(crate) const SIDES: [(Vec3, f32); 6] = [
     (Vec3::new(0.33, 0.28, 0.90), 1.0),
     (Vec3::new(0.85, 0.45, -0.27), 1.0),
     (Vec3::new(-0.42, 0.17, -0.89), 1.0),
@@ -47,7 +47,7 @@ const COVERAGE_PIXELS: f32 = 0.35;
 
 /// The most FLIP that passes for a model of this size in pixels. A small picture is mostly outline,
 /// and takes more for the same likeness.
-pub(super) fn flip_limit(size: f32) -> f32 {
+pub(crate) fn flip_limit(size: f32) -> f32 {
     let largeness = (size / SIZES[0]).log2() / (SIZES[1] / SIZES[0]).log2();
     let tininess = (2.0 - size / TINY).clamp(0.0, 1.0);
     (SMALL_FLIP + (LARGE_FLIP - SMALL_FLIP) * largeness.clamp(0.0, 1.0))
@@ -56,7 +56,7 @@ pub(super) fn flip_limit(size: f32) -> f32 {
 
 /// How a level looks in pixels of one width.
 #[derive(Clone, Copy)]
-pub(super) struct Grade {
+pub(crate) struct Grade {
     pub pixel: f32,
     pub flip: f32,
     /// The worst of wrong pixels, strays and lost coverage, each over its limit.
@@ -65,6 +65,8 @@ pub(super) struct Grade {
     finer_faults: f32,
     /// The coverage that the level adds, over its limit.
     pub gain: f32,
+    /// The level's coverage over the source's, on all sides together.
+    pub coverage: f32,
 }
 
 impl Grade {
@@ -112,6 +114,7 @@ impl Grade {
             faults,
             finer_faults: faults.max(worst(&|side| wrong(side.nearly_wrong, NEARLY_WRONG, side))),
             gain: worst(&gain),
+            coverage: total(|side| side.coverage[1]) / covered.max(f32::MIN_POSITIVE),
         }
     }
 

@@ -5,15 +5,15 @@
 //! a pixel at the largest size up to which they look alike.
 
 use glam::{Affine3A, Vec3A};
-use rayon::prelude::*;
 
 use super::{
     Level,
-    grade::{Grade, MARGIN, SIDES, flip_limit},
+    grade::{Grade, flip_limit},
     looks::Looks,
+    references::{Framings, References},
 };
 use crate::{
-    appearance::{Framing, Object, Picture, Reference, Scene},
+    appearance::{Object, Scene},
     mesh::Frame,
 };
 
@@ -25,7 +25,7 @@ const ACROSS: [f32; 2] = [16.0, 320.0];
 const SAMPLES: f32 = 14.0;
 const LEAST_SAMPLES: f32 = 20_000.0;
 /// Of the FLIP at two by two samples a pixel, the share that is left with more samples.
-const WITHOUT_NOISE: f32 = 0.92;
+pub(crate) const WITHOUT_NOISE: f32 = 0.92;
 /// The factor on the limits of a mesh at sizes where its model is judged as a whole afterwards.
 const LENIENCY: f32 = 2.0;
 /// The most that a small mesh's faults may be raised, for being few among its model's pixels.
@@ -33,18 +33,11 @@ const MOST_SMALLNESS: f32 = 3.0;
 /// Sizes are tried in steps of this factor.
 const STEP: f32 = 1.03;
 
-/// The pictures of the source at one width of a sample.
-struct References {
-    sample: f32,
-    /// For each side: pixels of two samples across, then of four, and so on.
-    sides: Vec<Vec<Reference>>,
-}
-
 pub(super) struct Judge<'a> {
     looks: &'a Looks,
     source: Vec<Object<'a>>,
     to_world: Affine3A,
-    framings: [Framing; SIDES.len()],
+    framings: Framings,
     area: f32,
     diameter: f32,
     references: Option<References>,
@@ -63,7 +56,7 @@ impl<'a> Judge<'a> {
         Self {
             looks,
             to_world,
-            framings: SIDES.map(|side| Framing::new(side.0, &points)),
+            framings: References::framings(&points),
             area: scene.area(),
             diameter: 2.0 * radius.sqrt(),
             source: scene.objects,
@@ -122,45 +115,14 @@ impl<'a> Judge<'a> {
             .filter(|known| known.sample * 1.5 > wanted);
         let references = known.unwrap_or_else(|| self.draw_source(wanted));
         let objects = self.looks.objects(&level.primitives, self.to_world);
-        let sample = references.sample;
-        let of_side = |(framing, references): (&Framing, &Vec<Reference>)| {
-            let mut picture = Picture::draw(&objects, &framing.camera(sample, MARGIN));
-            let compare = |reference: &Reference| {
-                picture = picture.halved();
-                reference.compare(&picture)
-            };
-            references.iter().map(compare).collect::<Vec<_>>()
-        };
-        let sides: Vec<_> = self
-            .framings
-            .par_iter()
-            .zip(&references.sides)
-            .map(of_side)
-            .collect();
-        let grade = |size: usize| {
-            let pixel = references.sample * (2 << size) as f32;
-            Grade::new(pixel, &Vec::from_iter(sides.iter().map(|side| side[size])))
-        };
-        let mut grades: Vec<Grade> = (0..sides[0].len()).map(grade).collect();
+        let mut grades = references.grades(&objects);
         grades[0].flip *= WITHOUT_NOISE;
-        // A fault that does not show in a larger picture is down to where the samples fall.
-        for size in 1..grades.len() {
-            grades[size].faults = grades[size].faults.min(grades[size - 1].faults);
-        }
         self.references = Some(references);
         grades
     }
 
     fn draw_source(&self, sample: f32) -> References {
         let sizes = (self.diameter / sample).log2().round() as usize;
-        let of_side = |framing: &Framing| {
-            let first = Picture::draw(&self.source, &framing.camera(sample, MARGIN)).halved();
-            let halve = |finer: &Reference| Some(Reference::new(finer.picture().halved()));
-            std::iter::successors(Some(Reference::new(first)), halve)
-                .take(sizes)
-                .collect()
-        };
-        let sides = self.framings.par_iter().map(of_side).collect();
-        References { sample, sides }
+        References::draw(&self.source, &self.framings, sample, 1, sizes)
     }
 }

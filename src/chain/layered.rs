@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de::Error as _};
 
-use super::{ChainSettings, Levels, Method, SettingsError};
+use super::{ChainSettings, Levels, Method, ProxySettings, SettingsError};
 use crate::contract::{
     AttributeWeights, FeatureOptions, MemorylessOptions, PairThreshold, QuadricOptions,
 };
@@ -45,6 +45,9 @@ macro_rules! lod_settings {
                 #[serde(with = "bare", skip_serializing_if = "Option::is_none")]
                 pub $field: Option<$type>,
             )*
+            /// The model's proxies. A layer for one mesh cannot set them.
+            #[serde(with = "bare", skip_serializing_if = "Option::is_none")]
+            pub proxies: Option<ProxySettings>,
             /// A further layer for each mesh that is named.
             #[serde(skip_serializing_if = "BTreeMap::is_empty")]
             pub meshes: BTreeMap<String, LodSettings>,
@@ -63,6 +66,7 @@ macro_rules! lod_settings {
                     version: Version,
                     skip: self.skip.or(base.skip),
                     $($field: self.$field.as_ref().or(base.$field.as_ref()).cloned(),)*
+                    proxies: self.proxies.or(base.proxies),
                     meshes,
                 }
             }
@@ -110,11 +114,22 @@ lod_settings! {
 }
 
 impl LodSettings {
+    /// Sets [`proxies`](Self::proxies).
+    #[must_use]
+    pub fn with_proxies(mut self, proxies: ProxySettings) -> Self {
+        self.proxies = Some(proxies);
+        self
+    }
+
     /// Checks that every number of every layer is in its range.
     pub fn validate(&self) -> Result<(), SettingsError> {
         if self.meshes.values().any(|named| !named.meshes.is_empty()) {
             return Err(SettingsError::new("meshes", "at the top level only"));
         }
+        if self.meshes.values().any(|named| named.proxies.is_some()) {
+            return Err(SettingsError::new("proxies", "at the top level only"));
+        }
+        self.proxies.unwrap_or_default().validate()?;
         let mut layers = std::iter::once(self).chain(self.meshes.values());
         layers.try_for_each(|layer| layer.for_mesh("").map_or(Ok(()), |own| own.validate()))
     }
@@ -147,7 +162,7 @@ impl<'de> Deserialize<'de> for Version {
 }
 
 /// Writes `Some(value)` as `value`, since a setting that is not set is left out.
-mod bare {
+pub(super) mod bare {
     use super::{Deserialize, Deserializer, Serialize, Serializer};
 
     pub fn serialize<T: Serialize, S: Serializer>(

@@ -17,7 +17,10 @@ mod level;
 mod looks;
 mod measure;
 mod nodes;
+mod packed;
 mod progressive;
+mod proxy_settings;
+mod references;
 mod settings;
 mod shaped;
 mod sides;
@@ -31,10 +34,15 @@ pub use geomorph::{Ancestors, Geomorph};
 pub use layered::LodSettings;
 pub use level::{Chain, Level};
 pub use progressive::{Progressive, VertexSplit};
+pub use proxy_settings::ProxySettings;
 pub use settings::{ChainSettings, Levels, Method, SettingsError};
 pub(crate) use {
     ensemble::{Member, Placed, judge_together, largest_size},
+    grade::{Grade, flip_limit},
+    judge::WITHOUT_NOISE,
     layering::{LAYER_REACH, Layering},
     looks::Looks,
+    packed::{Packer, Unpacker},
+    references::{Framings, References},
     targets::Targets,
 };

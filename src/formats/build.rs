@@ -16,7 +16,7 @@ const OBJECTS_OF_A_CHAIN: usize = 4;
 
 impl Model {
     /// Builds a chain for every mesh that has triangles and is not skipped, in place of any that it
-    /// had. Meshes are built in parallel, and the result does not depend on the thread count.
+    /// had, and drops the proxies. Meshes are built in parallel, and the result does not depend on the thread count.
     ///
     /// `progress` is called with the share done, rising from 0 to 1.
     pub fn build_chains(
@@ -54,6 +54,7 @@ impl Model {
         let objects = limits::count_objects(self.json()) + OBJECTS_OF_A_CHAIN * chains;
         limits::check_objects(objects, "building it").map_err(|f| f.in_file(&self.name))?;
 
+        self.proxies.clear();
         let settings_of = |mesh: usize| settings.get(mesh)?.as_ref();
         let sizes: Vec<_> = (self.meshes.iter().enumerate())
             .map(|(index, mesh)| {

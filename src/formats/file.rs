@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::{
     FileError, Format, Model,
     error::Result,
-    gltf::{self, Document, WebpFallback},
+    gltf::{self, Document, WebpFallback, proxies::NodePart},
     plain::{self, Plain},
     sidecar::{self, LFS_POINTER, NOT_PULLED, Sidecars},
     stream,
@@ -33,6 +33,8 @@ pub struct ModelFile {
     wanted: Vec<String>,
     sidecars: Sidecars,
     embed_images: bool,
+    /// Of the file and the sidecars that it has been given.
+    bytes: usize,
 }
 
 #[derive(Clone, Debug)]
@@ -48,6 +50,7 @@ impl ModelFile {
     }
 
     fn parse(name: &Path, bytes: Vec<u8>, embed_images: bool) -> Result<Self, FileError> {
+        let length = bytes.len();
         let content = match Format::of(name)? {
             _ if bytes.is_empty() => return Err(FileError::new(name, "the file is empty")),
             _ if bytes.starts_with(LFS_POINTER) => return Err(FileError::new(name, NOT_PULLED)),
@@ -68,6 +71,7 @@ impl ModelFile {
             wanted,
             sidecars: Sidecars::default(),
             embed_images,
+            bytes: length,
         })
     }
 
@@ -84,6 +88,7 @@ impl ModelFile {
         if let (Content::Plain(plain), Ok(bytes)) = (&mut self.content, &bytes) {
             self.wanted.extend(plain.supply(path, bytes));
         }
+        self.bytes += bytes.as_ref().map_or(0, Vec::len);
         self.sidecars.0.insert(path.to_owned(), bytes);
         let answered = |path: &mut String| self.sidecars.0.contains_key(path);
         while self.wanted.pop_if(answered).is_some() {}
@@ -92,10 +97,13 @@ impl ModelFile {
     /// Decodes and checks the meshes, the scene and any stored chains.
     pub fn decode(mut self) -> Result<Model, FileError> {
         let (sidecars, embed) = (&mut self.sidecars, self.embed_images);
-        let mut warnings = Vec::new();
+        let (mut warnings, mut proxies, mut added) = (Vec::new(), Vec::new(), 0);
         let decoded = match self.content {
             Content::Gltf(container) => Document::load(container, sidecars, embed, &mut warnings)
-                .and_then(|document| document.decode(&mut warnings)),
+                .and_then(|document| {
+                    (proxies, added) = (document.proxies(&mut warnings), document.added_bytes());
+                    document.decode(&mut warnings)
+                }),
             Content::Plain(plain) => {
                 let name = self.name.file_stem().unwrap_or_default().to_string_lossy();
                 plain.into_document(&name, sidecars, embed, &mut warnings)
@@ -104,6 +112,9 @@ impl ModelFile {
         let mut model = decoded
             .and_then(|(document, meshes)| Model::new(&self.name, document, meshes, warnings))
             .map_err(|fault| fault.in_file(&self.name))?;
+        let is_sound = |part: &NodePart| !model.meshes[part.mesh].has_damaged_chain;
+        proxies.retain(|own| own.parts.iter().all(is_sound));
+        (model.proxies, model.file_bytes) = (proxies, self.bytes.saturating_sub(added));
         // Embedded images are in the document by now, so only the reasons for missing ones stay.
         self.sidecars.0.retain(|_, bytes| !embed || bytes.is_err());
         model.sidecars = self.sidecars;

@@ -7,6 +7,7 @@
 //!
 //! let mut model = Model::open("rock.obj")?;
 //! model.build_chains(&LodSettings::default(), &|_| {})?;
+//! model.build_proxies(&LodSettings::default())?;
 //! model.save("rock.glb")?;
 //! # Ok::<(), bevy_geomorph::formats::FileError>(())
 //! ```
@@ -23,6 +24,8 @@ mod looks;
 mod materials;
 mod model;
 mod plain;
+mod proxies;
+mod proxy_model;
 mod save;
 mod scene;
 mod settings;
@@ -37,6 +40,10 @@ pub use error::{FileError, plain_text};
 pub use file::ModelFile;
 pub use format::Format;
 pub use gltf::chain::{CHAIN_EXTENSION, CHAIN_VERSION, ChainError, StoredChain, read_chain};
+#[cfg(feature = "plugin")]
+pub(crate) use gltf::proxies::{NodePart, SceneProxies};
+#[cfg(feature = "pbr")]
+pub(crate) use gltf::proxies::{PROXY_EXTENSION, read_proxies};
 pub use model::{Model, ModelMesh};
 pub use scene::Instance;
 pub use settings::read_settings;

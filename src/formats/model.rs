@@ -8,7 +8,7 @@ use super::{
     FileError, Instance,
     error::{Fault, Result, ensure},
     format::check_triangle_count,
-    gltf::{self, Document},
+    gltf::{self, Document, proxies::SceneProxies},
     plain::Plain,
     sidecar::Sidecars,
 };
@@ -26,6 +26,10 @@ pub struct Model {
     pub(super) document: Document,
     pub(super) meshes: Vec<ModelMesh>,
     pub(super) instances: Vec<Instance>,
+    /// Of the scenes that have any.
+    pub(super) proxies: Vec<SceneProxies>,
+    /// About the size of the model's files, less the chains and proxies in them.
+    pub(super) file_bytes: usize,
     /// The files that the model came from or looked for, itself first.
     pub(super) inputs: Vec<PathBuf>,
     /// The images that the document only links to.
@@ -127,6 +131,8 @@ impl Model {
             instances: gltf::instances(&document)?,
             document,
             meshes,
+            proxies: Vec::new(),
+            file_bytes: 0,
             inputs: Vec::new(),
             sidecars: Sidecars::default(),
             warnings,
@@ -152,6 +158,12 @@ impl Model {
     pub(crate) fn has_sound_chains(&self) -> bool {
         self.meshes.iter().any(|mesh| mesh.chain().is_some())
             && !self.meshes.iter().any(|mesh| mesh.has_damaged_chain)
+    }
+
+    /// Leaves the model with none.
+    #[cfg(feature = "plugin")]
+    pub(crate) fn take_proxies(&mut self) -> Vec<SceneProxies> {
+        std::mem::take(&mut self.proxies)
     }
 
     /// The chain of each mesh that has one.
@@ -190,7 +202,8 @@ impl Model {
         &self.warnings
     }
 
-    /// Replaces the triangles of a mesh, as with a level of its chain, and drops the chain.
+    /// Replaces the triangles of a mesh, as with a level of its chain, and drops the chain and the
+    /// model's proxies.
     ///
     /// `primitives` has one entry for each of [`ModelMesh::primitives`]. Those with no triangles
     /// are removed from the mesh.
@@ -209,6 +222,7 @@ impl Model {
             for primitive in &primitives {
                 primitive.validate().map_err(Fault::new)?;
             }
+            self.proxies.clear();
             let is_same = old.primitives() == primitives;
             old.in_document &= is_same;
             old.is_exact &= is_same;

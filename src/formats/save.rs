@@ -53,6 +53,7 @@ impl Model {
         for (index, mesh) in self.meshes.into_iter().enumerate() {
             gltf::chain::write_chain(&mut self.document, index, &mesh);
         }
+        (self.proxies.iter()).for_each(|own| self.document.write_proxies(own));
         self.document.pack(WebpFallback::Png(&self.sidecars))
     }
 

@@ -15,6 +15,14 @@ pub(super) fn show(ui: &mut Ui, stats: &LodStats, config: &LodConfig) {
     let [drawn, saved] = [stats.triangles_drawn, stats.triangles_saved].map(grouped);
     let rows = [
         ("Entities", format!("{seen} of {entities} visible")),
+        (
+            "Proxies",
+            format!(
+                "{}, saving {} entities",
+                grouped(stats.proxies),
+                grouped(stats.entities_saved)
+            ),
+        ),
         ("Triangles drawn", drawn),
         ("Triangles saved", format!("{saved} ({share:.1}%)")),
         ("Morphing", grouped(stats.transitions)),

@@ -9,7 +9,7 @@ use super::{
 };
 use crate::{
     pipeline::{LodChain, MeshLod},
-    runtime::{LodControl, LodState},
+    runtime::{LodControl, LodProxy, LodState},
 };
 
 type Driven<'a> = (
@@ -24,6 +24,7 @@ type Driven<'a> = (
 pub(super) struct Selection<'w, 's> {
     driven: Query<'w, 's, Driven<'static>>,
     children: Query<'w, 's, &'static Children>,
+    proxies: Query<'w, 's, &'static LodProxy>,
     chains: Res<'w, Assets<LodChain>>,
     picker: Picker<'w, 's>,
     filter: Local<'s, String>,
@@ -50,6 +51,13 @@ impl Selection<'_, '_> {
         };
         self.picker.outline(ui.ctx(), entity);
         ui.add(egui::Label::new(egui::RichText::new(title(entity, name)).strong()).truncate());
+        if let Ok(proxy) = self.proxies.get(entity) {
+            ui.label(format!(
+                "A {} proxy for {} entities",
+                proxy.kind(),
+                grouped(proxy.parts())
+            ));
+        }
         ui.label(describe(state));
 
         let mut control = control.cloned().unwrap_or_default();

@@ -17,8 +17,15 @@ const LEVEL_COLORS: [[u8; 3]; 10] = [
     [150, 90, 210],
 ];
 
+/// Stands for a proxy where a level is asked for.
+pub(super) const PROXY: usize = usize::MAX;
+const PROXY_COLOR: [u8; 3] = [255, 20, 160];
+
 /// Past the end of the list colours repeat, but for that of the source.
 fn level_rgb(level: usize) -> [u8; 3] {
+    if level == PROXY {
+        return PROXY_COLOR;
+    }
     let repeating = |coarser| 1 + coarser % (LEVEL_COLORS.len() - 1);
     LEVEL_COLORS[level.checked_sub(1).map_or(0, repeating)]
 }

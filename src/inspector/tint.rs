@@ -2,18 +2,13 @@
 
 use bevy::{platform::collections::HashMap, prelude::*};
 
-use super::{LodInspector, style::level_color};
-use crate::runtime::LodState;
+use super::{
+    LodInspector,
+    style::{PROXY, level_color},
+};
+use crate::runtime::{LodProxy, LodState, proxies::Disguise};
 
 type Worn = MeshMaterial3d<StandardMaterial>;
-
-/// On an entity that has been given a tinted copy.
-#[derive(Component)]
-pub(super) struct Tinted {
-    own: Handle<StandardMaterial>,
-    /// Any other material on the entity is the game's.
-    copy: AssetId<StandardMaterial>,
-}
 
 /// The copy of each material for each level, which entities share so that they still batch.
 type Copies = HashMap<(AssetId<StandardMaterial>, usize), Handle<StandardMaterial>>;
@@ -21,9 +16,10 @@ type Wearer<'a> = (
     Entity,
     &'a mut Worn,
     Option<&'a LodState>,
-    Option<&'a Tinted>,
+    Option<&'a Disguise>,
+    Has<LodProxy>,
 );
-type Concerned = Or<(With<LodState>, With<Tinted>)>;
+type Concerned = Or<(With<LodState>, With<Disguise>)>;
 
 pub(super) fn apply(
     inspector: Res<LodInspector>,
@@ -41,19 +37,23 @@ pub(super) fn apply(
     if !inspector.tint {
         copies.clear();
     }
-    for (entity, mut worn, state, tinted) in &mut wearers {
+    for (entity, mut worn, state, tinted, is_proxy) in &mut wearers {
         let own = (tinted.filter(|tinted| tinted.copy == worn.id())).map_or(&worn.0, |t| &t.own);
-        let level = state.filter(|_| inspector.tint).map(LodState::level);
+        let level = state
+            .filter(|_| inspector.tint)
+            .map(|own| if is_proxy { PROXY } else { own.level() });
         let copy = level.and_then(|level| copy_of(own.id(), level, &mut copies, &mut materials));
         match copy {
             Some(copy) if *copy != worn.0 => {
                 let (own, id) = (own.clone(), copy.id());
-                commands.entity(entity).try_insert(Tinted { own, copy: id });
+                commands
+                    .entity(entity)
+                    .try_insert(Disguise { own, copy: id });
                 worn.0 = copy.clone();
             }
             None if tinted.is_some() => {
                 let own = own.clone();
-                commands.entity(entity).try_remove::<Tinted>();
+                commands.entity(entity).try_remove::<Disguise>();
                 worn.0 = own;
             }
             _ => {}

@@ -17,11 +17,23 @@ pub(crate) struct Edits {
     stale: HashSet<AssetId<LodChain>>,
     /// Whether a chain became stale when [`track`] last ran.
     fresh: bool,
+    /// Whether a mesh was edited then, or ceased to be.
+    any_new: bool,
 }
 
 impl Edits {
     pub fn is_edited(&self, mesh: AssetId<Mesh>) -> bool {
         self.meshes.contains(&mesh)
+    }
+
+    #[cfg(feature = "pbr")]
+    pub fn any_edited(&self) -> bool {
+        !self.meshes.is_empty()
+    }
+
+    #[cfg(feature = "pbr")]
+    pub fn any_new(&self) -> bool {
+        self.any_new
     }
 
     pub fn is_stale(&self, chain: AssetId<LodChain>) -> bool {
@@ -39,7 +51,7 @@ impl Edits {
 
 /// What has happened to an asset in one frame.
 #[derive(Default)]
-struct History {
+pub(crate) struct History {
     added: u32,
     modified: u32,
     loaded: u32,
@@ -49,13 +61,20 @@ struct History {
 
 impl History {
     /// A loader's write looks like any other, but is followed by an event of its own.
-    fn is_the_games(&self) -> bool {
+    pub fn is_the_games(&self) -> bool {
         self.added + self.modified > self.loaded
+    }
+
+    #[cfg(feature = "pbr")]
+    pub fn is_modified(&self) -> bool {
+        self.modified > 0
     }
 }
 
 /// Has an entry for every asset that was written or dropped.
-fn histories<A: Asset>(events: &mut MessageReader<AssetEvent<A>>) -> HashMap<AssetId<A>, History> {
+pub(crate) fn histories<A: Asset>(
+    events: &mut MessageReader<AssetEvent<A>>,
+) -> HashMap<AssetId<A>, History> {
     let mut all = HashMap::<_, History>::new();
     for event in events.read() {
         match *event {
@@ -76,16 +95,17 @@ pub(crate) fn track(
     chains: Res<Assets<LodChain>>,
 ) {
     let mut edited = HashSet::new();
+    edits.any_new = false;
     for (mesh, history) in histories(&mut mesh_events) {
         let was_taken = edits.taken.remove(&mesh) || history.is_removed;
         if was_taken && history.added == 0 && !history.is_unused {
             edits.taken.insert(mesh);
         }
         if (history.modified > 0 || was_taken) && history.is_the_games() && !history.is_unused {
-            edits.meshes.insert(mesh);
+            edits.any_new |= edits.meshes.insert(mesh);
             edited.insert(mesh);
         } else {
-            edits.meshes.remove(&mesh);
+            edits.any_new |= edits.meshes.remove(&mesh);
         }
     }
     let written = histories(&mut chain_events);

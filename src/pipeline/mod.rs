@@ -11,7 +11,7 @@
 //!
 //! The last two store the levels in a GLB that Bevy's own glTF loader loads. Beside its usual
 //! labels, such a file has `Mesh0/Lods` for the chain of mesh 0, and `Mesh0/Primitive0/Lod1` for
-//! one mesh of that chain.
+//! one mesh of that chain. `Scene0/Proxies` is the runtime's own.
 
 pub(crate) mod asset;
 pub(crate) mod background;
@@ -21,6 +21,8 @@ mod generate;
 pub(crate) mod load;
 #[cfg(feature = "processor")]
 mod process;
+#[cfg(feature = "pbr")]
+pub(crate) mod proxies;
 
 use std::path::{Path, PathBuf};
 
@@ -38,7 +40,7 @@ pub use process::{LodProcessor, LodProcessorSettings, processed_assets};
 use crate::{LodPlugin, chain::LodSettings};
 
 /// Raised whenever the engine makes other levels of the same input within one release.
-const ENGINE: u32 = 3;
+const ENGINE: u32 = 4;
 
 /// The plugin's settings, which lie under those of every model.
 #[derive(Resource)]
@@ -50,6 +52,8 @@ pub(crate) fn install<S: MeshSwapper>(app: &mut App, plugin: &LodPlugin) {
     app.insert_resource(builder::Builder::new(plugin.cache.clone()));
     load::install(app);
     generate::install::<S>(app, plugin.automatic);
+    #[cfg(feature = "pbr")]
+    proxies::install(app, plugin.automatic);
     #[cfg(feature = "processor")]
     process::install(app);
     if !plugin.automatic {

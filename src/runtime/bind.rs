@@ -8,6 +8,7 @@ use bevy::{
 
 use super::{
     LodState,
+    covered::Covered,
     instances::{Family, Instances},
     specks::Speck,
     swap::Spare,
@@ -189,6 +190,9 @@ fn take_over(entity: &mut EntityWorldMut, lod: &MeshLod, chain: &LodChain, shown
         entity.get().unwrap_or(&Transform::IDENTITY),
     );
     let slot = (entity.resource_mut::<Instances>()).join(id, primitive, chain, family);
+    if entity.contains::<Covered>() {
+        entity.resource_mut::<Instances>().cover(id, true);
+    }
 
     let old = entity.get::<LodState>();
     let owns_bounds = old.map_or(!entity.contains::<NoAutoAabb>(), |old| old.owns_bounds);

@@ -6,7 +6,10 @@
 
 use bevy::prelude::*;
 
-use super::{LodConfig, LodState, instances::Instances, select::Rule, view::Views};
+use super::{
+    LodConfig, LodProxy, LodState, covered::InGroup, instances::Instances, select::Rule,
+    view::Views,
+};
 
 /// The threshold is lowered only to where the total is at most this share of the budget.
 const HEADROOM: f64 = 0.9;
@@ -15,7 +18,7 @@ const HEADROOM: f64 = 0.9;
 const NOTCH_SHIFT: u32 = 19;
 
 /// Enough for a threshold 65,536 times the configured one.
-const NOTCHES: usize = 16 * 16 + 1;
+pub(super) const NOTCHES: usize = 16 * 16 + 1;
 
 /// By how many notches the budget has raised the threshold.
 #[derive(Resource, Default)]
@@ -29,17 +32,20 @@ impl Pressure {
 }
 
 /// The first notch that raises the threshold at least `factor` times.
-fn notch_for(factor: f32) -> usize {
+pub(super) fn notch_for(factor: f32) -> usize {
     let above_one = factor.max(1.0).to_bits() - 1_f32.to_bits();
     above_one.div_ceil(1 << NOTCH_SHIFT) as usize
 }
 
+/// Parts and their proxies are counted by their groups.
+type Ungrouped = (Without<InGroup>, Without<LodProxy>);
+
 pub(super) fn fit(
-    mut pressure: ResMut<Pressure>,
+    (mut pressure, mut forecast): (ResMut<Pressure>, ResMut<Forecast>),
     config: Res<LodConfig>,
     instances: Res<Instances>,
     views: Res<Views>,
-    entities: Query<(&LodState, Option<&ViewVisibility>)>,
+    entities: Query<(&LodState, Option<&ViewVisibility>), Ungrouped>,
 ) {
     let Some(budget) = config.triangle_budget else {
         pressure.0 = 0;
@@ -49,9 +55,21 @@ pub(super) fn fit(
         return;
     }
     let visible = entities.iter().filter(|(_, v)| v.is_none_or(|v| v.get()));
-    let totals = predict(visible.map(|(state, _)| state), &instances, &views, &config);
+    for (state, _) in visible {
+        forecast.add_entity(
+            state,
+            (&instances, &views),
+            Forecast::threshold(&config),
+            NOTCHES,
+        );
+    }
+    let mut total = 0;
+    let totals = std::mem::take(&mut *forecast).0.map(|change| {
+        total += change;
+        total
+    });
     // A budget that cannot be met raises the threshold only as far as that still saves something.
-    let floor = totals[NOTCHES - 1];
+    let floor = totals.into_iter().min().unwrap_or(0);
     let lowest_within = |limit: f64| {
         let fits = |&total: &i64| total as f64 <= limit || total <= floor;
         totals.iter().position(fits).unwrap_or(0)
@@ -61,40 +79,65 @@ pub(super) fn fit(
     pressure.0 = pressure.0.min(comfortable).max(needed);
 }
 
-/// For each notch, the most triangles that `visible` can come to rest at.
-fn predict<'a>(
-    visible: impl Iterator<Item = &'a LodState>,
-    instances: &Instances,
-    views: &Views,
-    config: &LodConfig,
-) -> [i64; NOTCHES] {
-    let mut changes = [0; NOTCHES];
-    let threshold = config.pixel_threshold.max(0.0) / config.band();
-    for state in visible {
+/// For each notch, by how much the most triangles that what is visible can come to rest at change.
+#[derive(Resource)]
+pub(super) struct Forecast([i64; NOTCHES]);
+
+impl Default for Forecast {
+    fn default() -> Self {
+        Self([0; NOTCHES])
+    }
+}
+
+impl Forecast {
+    /// The threshold at notch 0, at the end of the band that keeps the finer level.
+    pub fn threshold(config: &LodConfig) -> f32 {
+        config.pixel_threshold.max(0.0) / config.band()
+    }
+
+    /// Adds something that has so many triangles from each of some rising notches on, and none from
+    /// the notch `until` on.
+    pub fn add(&mut self, steps: impl Iterator<Item = (usize, usize)>, until: usize) {
+        let mut before = 0;
+        for (notch, triangles) in steps.take_while(|step| step.0 < until).chain([(until, 0)]) {
+            if let Some(change) = self.0.get_mut(notch) {
+                *change += triangles as i64 - std::mem::replace(&mut before, triangles as i64);
+            }
+        }
+    }
+
+    pub fn add_entity(
+        &mut self,
+        state: &LodState,
+        (instances, views): (&Instances, &Views),
+        threshold: f32,
+        until: usize,
+    ) {
         let Some(instance) = instances.get(state.slot) else {
-            continue;
+            return;
         };
         let probe = &instances.probes[state.slot as usize];
         let (levels, views) = (instance.chain.levels(), views.audience(probe.audience));
         let triangles = |level: usize| {
-            let of_primitive = levels[level].triangles.get(state.primitive);
-            of_primitive.map_or(0, |&count| count as i64)
+            levels[level]
+                .triangles
+                .get(state.primitive)
+                .copied()
+                .unwrap_or(0)
         };
         if probe.rule != Rule::Error || views.is_empty() {
-            changes[0] += triangles(instance.transition.target());
-            continue;
+            return self.add(
+                [(0, triangles(instance.transition.target()))].into_iter(),
+                until,
+            );
         }
-        changes[0] += triangles(0);
         let tolerance = probe.tolerance(views, threshold);
-        for (level, stored) in levels.iter().enumerate().skip(1) {
-            if let Some(change) = changes.get_mut(notch_for(stored.visible_error / tolerance)) {
-                *change += triangles(level) - triangles(level - 1);
-            }
-        }
+        let coarser = (1..levels.len()).map(|level| {
+            (
+                notch_for(levels[level].visible_error / tolerance),
+                triangles(level),
+            )
+        });
+        self.add([(0, triangles(0))].into_iter().chain(coarser), until);
     }
-    let mut total = 0;
-    changes.map(|change| {
-        total += change;
-        total
-    })
 }

@@ -39,6 +39,11 @@ pub struct LodControl {
     pub cull_distance: Option<f32>,
     /// `false` swaps levels at once.
     pub morph: Option<bool>,
+    /// `false` never shows a model's proxies, and `true` always does. By default they are shown from
+    /// afar, unless [`level`](Self::level) or [`distances`](Self::distances) is set.
+    ///
+    /// With `true`, `level` counts through the levels of all the model's proxies.
+    pub proxy: Option<bool>,
 }
 
 impl LodControl {
@@ -77,6 +82,13 @@ impl LodControl {
         self
     }
 
+    /// Sets [`proxy`](Self::proxy).
+    #[must_use]
+    pub fn with_proxy(mut self, proxy: bool) -> Self {
+        self.proxy = Some(proxy);
+        self
+    }
+
     fn or(self, outer: &Self) -> Self {
         Self {
             bias: self.bias.or(outer.bias),
@@ -84,6 +96,7 @@ impl LodControl {
             level: self.level.or(outer.level),
             cull_distance: self.cull_distance.or(outer.cull_distance),
             morph: self.morph.or(outer.morph),
+            proxy: self.proxy.or(outer.proxy),
         }
     }
 }
@@ -111,7 +124,7 @@ impl Controls<'_, '_> {
                 control = control.or(outer);
             }
             if self.opted_out.contains(entity) {
-                control.level = Some(0);
+                (control.level, control.proxy) = (Some(0), Some(false));
             }
         }
         control

@@ -38,6 +38,8 @@ pub(super) struct Member {
     pub entity: Entity,
     pub primitive: usize,
     pub placement: Placement,
+    /// Whether a proxy stands in for it.
+    pub is_covered: bool,
 }
 
 pub(super) struct Instance {
@@ -81,6 +83,8 @@ pub(super) struct Instances {
     pub regrouped: Vec<u32>,
     /// Slots that have become specks, or have ceased to be.
     pub resized: Vec<(u32, bool)>,
+    /// A bit for each slot whose members are all covered.
+    pub covered: Vec<u64>,
     /// Slots whose entities may have to change.
     awake: Vec<u32>,
 }
@@ -119,8 +123,10 @@ impl Instances {
                 entity,
                 primitive,
                 placement: Placement::default(),
+                is_covered: false,
             });
         }
+        self.mark_covered(slot);
         self.slot_of.insert(entity, slot);
         self.probes[slot as usize].speck = None;
         self.regrouped.push(slot);
@@ -132,6 +138,7 @@ impl Instances {
         let slot = self.free.pop().unwrap_or_else(|| {
             self.slots.push(None);
             self.probes.push(Probe::IDLE);
+            self.covered.resize(self.slots.len().div_ceil(64), 0);
             self.slots.len() as u32 - 1
         });
         let instance = Instance {
@@ -175,6 +182,36 @@ impl Instances {
         if self.slot_of.is_empty() {
             *self = Self::default();
         }
+    }
+
+    /// Notes whether a proxy stands in for an entity. One that is drawn again has its level chosen
+    /// afresh.
+    pub fn cover(&mut self, entity: Entity, is_covered: bool) {
+        let Some(slot) = self.slot_of(entity) else {
+            return;
+        };
+        let Some(instance) = &mut self.slots[slot as usize] else {
+            return;
+        };
+        let members = instance
+            .members
+            .iter_mut()
+            .filter(|own| own.entity == entity);
+        members.for_each(|member| member.is_covered = is_covered);
+        if !is_covered {
+            let probe = &mut self.probes[slot as usize];
+            *probe = probe.ruled_by(&instance.control);
+            self.wake(slot);
+        }
+        self.mark_covered(slot);
+    }
+
+    fn mark_covered(&mut self, slot: u32) {
+        let all = self
+            .get(slot)
+            .is_some_and(|own| own.members.iter().all(|member| member.is_covered));
+        let (word, bit) = (&mut self.covered[slot as usize / 64], slot % 64);
+        *word = *word & !(1 << bit) | u64::from(all) << bit;
     }
 
     pub fn set_control(&mut self, slot: u32, control: LodControl) {

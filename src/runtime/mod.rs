@@ -13,6 +13,7 @@
 //! | Tune an entity or a scene | [`LodControl`] |
 //! | Tune a camera | [`LodCamera`] |
 //! | See what an entity shows | [`LodState`], [`LodChanged`] |
+//! | Tell a proxy from a model's own entities | [`LodProxy`] |
 //! | Count triangles and bytes | [`LodStats`], [`LodDiagnosticsPlugin`] |
 
 mod authored;
@@ -23,20 +24,25 @@ mod budget;
 mod cache;
 mod config;
 mod control;
+mod covered;
 mod cull;
 mod instances;
 mod place;
 mod plugin;
+#[cfg(feature = "pbr")]
+pub(crate) mod proxies;
 mod select;
 mod specks;
 mod state;
 mod stats;
 mod swap;
+mod thinning;
 mod transition;
 mod view;
 
 pub use config::LodConfig;
 pub use control::LodControl;
+pub use covered::LodProxy;
 pub use plugin::{LodRuntimePlugin, LodSystems};
 pub use state::{LodChanged, LodState};
 pub use stats::{LodDiagnosticsPlugin, LodStats};

@@ -34,7 +34,7 @@ impl Placement {
     }
 
     /// The smallest sphere round both.
-    fn union(self, other: Self) -> Self {
+    pub fn union(self, other: Self) -> Self {
         let (large, small) = if self.radius < other.radius {
             (other, self)
         } else {

@@ -10,9 +10,9 @@ use bevy::{
 };
 
 use super::{
-    LodCamera, LodChanged, LodConfig, LodControl, LodState, LodStats, authored, bind, budget,
-    cache::InBetweens, control, cull, instances::Instances, place, select, specks, stats, swap,
-    transition, view,
+    LodCamera, LodChanged, LodConfig, LodControl, LodProxy, LodState, LodStats, authored, bind,
+    budget, cache::InBetweens, control, covered, cull, instances::Instances, place, select, specks,
+    stats, swap, thinning, transition, view,
 };
 use crate::pipeline::{
     LodChain, MeshLod, NoLods,
@@ -52,6 +52,7 @@ impl Plugin for LodRuntimePlugin {
             .register_type::<LodChanged>()
             .register_type::<LodConfig>()
             .register_type::<LodControl>()
+            .register_type::<LodProxy>()
             .register_type::<LodState>()
             .register_type::<LodStats>()
             .add_message::<LodChanged>()
@@ -61,21 +62,28 @@ impl Plugin for LodRuntimePlugin {
             .init_resource::<Instances>()
             .init_resource::<InBetweens>()
             .init_resource::<bind::Queue>()
+            .init_resource::<budget::Forecast>()
             .init_resource::<budget::Pressure>()
             .init_resource::<view::Views>()
             .add_observer(bind::queue_removed)
             .add_observer(bind::queue_disabled)
             .add_observer(bind::queue_enabled)
-            .add_observer(specks::reveal)
+            .add_observer(thinning::wake::<Insert>)
+            .add_observer(thinning::wake::<Remove>)
+            .add_observer(specks::reveal::<specks::Speck>)
+            .add_observer(specks::reveal::<covered::Covered>)
             .add_observer(specks::let_go::<Add, Children>)
             .add_observer(specks::let_go::<Remove, LodState>)
             .add_observer(specks::let_go::<Remove, SingleLevel>);
         add_systems(app);
+        #[cfg(feature = "pbr")]
+        super::proxies::install(app);
     }
 
     #[cfg(feature = "pbr")]
     fn finish(&self, app: &mut App) {
         super::blend_shapes::keep_deltas_current(app);
+        super::proxies::connect(app);
     }
 }
 
@@ -128,7 +136,7 @@ fn add_systems(app: &mut App) {
             binding.chain().in_set(LodSystems::Bind),
             selection.chain().in_set(LodSystems::Select),
             transition::advance.in_set(LodSystems::Morph),
-            (cull::hide_culled, specks::hide)
+            (cull::hide_culled, specks::hide, covered::hide)
                 .chain()
                 .after(VisibilitySystems::VisibilityPropagate)
                 .before(VisibilitySystems::CheckVisibility),

@@ -18,6 +18,10 @@ use super::{
 /// A tolerance this many times past the range of its level is a cut or a teleport.
 const LEAP: f32 = 2.0;
 
+/// Covered instances take turns, this many times 64 in a frame. They are not drawn, so only their
+/// [`LodState`](super::LodState) lags.
+const COVERED_WORDS: usize = 16;
+
 /// What a tolerance and the limits of levels stand for.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Rule {
@@ -124,7 +128,7 @@ pub(super) fn select(
     config: Res<LodConfig>,
     pressure: Res<Pressure>,
     mut changes: MessageWriter<LodChanged>,
-    mut known_band: Local<f32>,
+    (mut known_band, mut turn): (Local<f32>, Local<usize>),
 ) {
     let (band, threshold) = (config.band(), pressure.threshold(&config));
     if std::mem::replace(&mut *known_band, band) != band {
@@ -133,10 +137,10 @@ pub(super) fn select(
     }
 
     let (mut unsettled, mut resized, size) = (Vec::new(), Vec::new(), SpeckSize::new(&config));
-    for (slot, probe) in (0..).zip(&mut instances.probes) {
+    let mut look_at = |slot: u32, probe: &mut Probe| {
         let views = views.audience(probe.audience);
         if (config.frozen && !probe.stale) || (views.is_empty() && probe.rule != Rule::Fixed) {
-            continue;
+            return;
         }
         let was_drawn = probe.speck == Some(false);
         // With the usual one camera, both come from one square root.
@@ -151,6 +155,22 @@ pub(super) fn select(
         if probe.speck != Some(is_speck) {
             probe.speck = Some(is_speck);
             resized.push((slot, is_speck));
+        }
+    };
+    let Instances {
+        probes, covered, ..
+    } = &mut *instances;
+    let rounds = covered.len().div_ceil(COVERED_WORDS).max(1);
+    *turn = (*turn + 1) % rounds;
+    for (word, (probes, &covered)) in probes.chunks_mut(64).zip(&*covered).enumerate() {
+        let skipped = if word / COVERED_WORDS == *turn {
+            0
+        } else {
+            covered
+        };
+        if skipped != u64::MAX {
+            let each = (0..).zip(probes).filter(|(bit, _)| skipped >> bit & 1 == 0);
+            each.for_each(|(bit, probe)| look_at(64 * word as u32 + bit, probe));
         }
     }
     instances.resized = resized;

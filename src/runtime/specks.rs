@@ -12,6 +12,7 @@ use bevy::{
 use super::{
     LodConfig, LodState,
     control::Controls,
+    covered::Covered,
     instances::Instances,
     place::Placement,
     view::{View, Views},
@@ -80,6 +81,7 @@ type Plain = (
     Without<LodState>,
     Without<SkinnedMesh>,
     Without<Children>,
+    Without<Covered>,
 );
 
 /// Marks the meshes that have too few triangles for a second level, and so form no instance.
@@ -112,9 +114,9 @@ pub(super) fn hide(specks: Query<&mut InheritedVisibility, With<Speck>>) {
     }
 }
 
-/// Gives a former speck the visibility that Bevy would have given it.
-pub(super) fn reveal(
-    revealed: On<Remove, Speck>,
+/// Gives a former speck, or a part that is no longer covered, the visibility that Bevy would have given it.
+pub(super) fn reveal<C: Component>(
+    revealed: On<Remove, C>,
     own: Query<(&Visibility, Option<&ChildOf>)>,
     mut inherited: Query<&mut InheritedVisibility>,
 ) {

@@ -6,7 +6,8 @@ use bevy::{
 };
 
 use super::{
-    LodConfig, LodState, LodSystems, budget::Pressure, cache::InBetweens, instances::Instances,
+    LodConfig, LodProxy, LodState, LodSystems, budget::Pressure, cache::InBetweens,
+    covered::Covered, instances::Instances,
 };
 
 /// What the runtime is doing in this frame. Meshes without levels are not counted.
@@ -14,7 +15,7 @@ use super::{
 #[reflect(Resource, Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct LodStats {
-    /// The mesh entities that the runtime drives.
+    /// The mesh entities that the runtime drives, apart from proxies.
     pub entities: usize,
     /// For each level, how many of them show it and are visible to a camera or a light.
     pub visible_by_level: Vec<usize>,
@@ -22,7 +23,13 @@ pub struct LodStats {
     pub triangles_drawn: usize,
     /// How many more their source meshes have.
     pub triangles_saved: usize,
-    /// Meshes on their way to another level. The primitives of one mesh count once.
+    /// The visible entities that are proxies. Their triangles count, but they have no place in
+    /// [`visible_by_level`](Self::visible_by_level).
+    pub proxies: usize,
+    /// How many more entities their parts are.
+    pub entities_saved: usize,
+    /// Meshes on their way to another level, and models on theirs to or from a proxy. The primitives
+    /// of one mesh count once.
     pub transitions: usize,
     /// Pairs of levels whose in-betweens are being built.
     pub building: usize,
@@ -34,7 +41,8 @@ pub struct LodStats {
 
 pub(super) fn count(
     stats: ResMut<LodStats>,
-    entities: Query<(&LodState, Option<&ViewVisibility>)>,
+    entities: Query<(&LodState, Option<&ViewVisibility>), (Without<Covered>, Without<LodProxy>)>,
+    proxies: Query<(&LodProxy, &LodState, &ViewVisibility)>,
     instances: Res<Instances>,
     cache: Res<InBetweens>,
     pressure: Res<Pressure>,
@@ -54,7 +62,13 @@ pub(super) fn count(
             sources += state.source_triangles;
         }
     });
-    stats.entities = instances.entity_count();
+    let (mut visible, mut parts) = (0, 0);
+    for (proxy, state, _) in proxies.iter().filter(|own| own.2.get()) {
+        (visible, parts) = (visible + 1, parts + proxy.parts);
+        (drawn, sources) = (drawn + state.triangles, sources + proxy.source_triangles);
+    }
+    (stats.proxies, stats.entities_saved) = (visible, parts.saturating_sub(visible));
+    stats.entities = instances.entity_count().saturating_sub(proxies.count());
     stats.triangles_drawn = drawn;
     stats.triangles_saved = sources.saturating_sub(drawn);
     stats.transitions = instances.awake_count();
@@ -72,15 +86,18 @@ impl LodDiagnosticsPlugin {
     pub const TRIANGLES_DRAWN: DiagnosticPath = DiagnosticPath::const_new("lod/triangles_drawn");
     /// See [`LodStats::triangles_saved`].
     pub const TRIANGLES_SAVED: DiagnosticPath = DiagnosticPath::const_new("lod/triangles_saved");
+    /// See [`LodStats::entities_saved`].
+    pub const ENTITIES_SAVED: DiagnosticPath = DiagnosticPath::const_new("lod/entities_saved");
     /// See [`LodStats::transitions`].
     pub const TRANSITIONS: DiagnosticPath = DiagnosticPath::const_new("lod/transitions");
     /// See [`LodStats::cache_bytes`].
     pub const CACHE_BYTES: DiagnosticPath = DiagnosticPath::const_new("lod/cache_bytes");
 
-    fn readings(stats: &LodStats) -> [(DiagnosticPath, usize); 4] {
+    fn readings(stats: &LodStats) -> [(DiagnosticPath, usize); 5] {
         [
             (Self::TRIANGLES_DRAWN, stats.triangles_drawn),
             (Self::TRIANGLES_SAVED, stats.triangles_saved),
+            (Self::ENTITIES_SAVED, stats.entities_saved),
             (Self::TRANSITIONS, stats.transitions),
             (Self::CACHE_BYTES, stats.cache_bytes),
         ]

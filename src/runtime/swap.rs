@@ -13,7 +13,7 @@ use bevy::{
     prelude::*,
 };
 
-use super::{LodConfig, LodState};
+use super::{LodConfig, LodState, covered::Covered};
 
 /// Runs before [`First`], so that no system of the game comes earlier.
 #[derive(ScheduleLabel, Clone, Debug, PartialEq, Eq, Hash)]
@@ -67,7 +67,7 @@ impl Spare {
 }
 
 pub(super) fn show_sources(
-    mut entities: Query<(&mut Mesh3d, &mut Spare, Ref<LodState>)>,
+    mut entities: Query<(&mut Mesh3d, &mut Spare, Ref<LodState>), Without<Covered>>,
     config: Res<LodConfig>,
 ) {
     if config.expose_levels {
@@ -84,7 +84,9 @@ pub(super) fn show_sources(
 }
 
 /// An entity that was disabled in this frame gets its level too, which is how it is let go of.
-pub(super) fn show_levels(mut entities: Query<(&mut Mesh3d, &mut Spare), Allow<Disabled>>) {
+pub(super) fn show_levels(
+    mut entities: Query<(&mut Mesh3d, &mut Spare), (Allow<Disabled>, Without<Covered>)>,
+) {
     entities.iter_mut().for_each(|(mesh, mut spare)| {
         let spare = spare.bypass_change_detection();
         spare.role = match spare.role == Role::Level && spare.trade(mesh) {

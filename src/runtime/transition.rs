@@ -8,6 +8,7 @@ use super::{
     LodConfig, LodState,
     cache::{InBetweens, Supply},
     instances::{Instance, Instances},
+    thinning::{Thinned, ThinnedMeshes},
 };
 
 /// How long a transition waits for its in-betweens before it does without them, in seconds.
@@ -73,12 +74,17 @@ impl Transition {
     }
 }
 
-type Shown<'a> = (&'a mut Mesh3d, &'a mut LodState, Option<&'a ViewVisibility>);
+type Shown<'a> = (
+    &'a mut Mesh3d,
+    &'a mut LodState,
+    Option<&'a Thinned>,
+    Option<&'a ViewVisibility>,
+);
 
 /// Moves every instance that is under way, and updates its entities.
 pub(super) fn advance(
     mut instances: ResMut<Instances>,
-    mut cache: ResMut<InBetweens>,
+    (mut cache, mut thinned): (ResMut<InBetweens>, Local<ThinnedMeshes>),
     mut meshes: ResMut<Assets<Mesh>>,
     mut entities: Query<Shown>,
     config: Res<LodConfig>,
@@ -86,6 +92,7 @@ pub(super) fn advance(
     time: Res<Time<Real>>,
 ) {
     cache.begin_frame(&config, time.elapsed());
+    thinned.begin_frame();
     instances.update_awake(|instance| {
         let seen = |entity| {
             let parts = entities.get(entity);
@@ -104,7 +111,8 @@ pub(super) fn advance(
         instance.transition.started = true;
 
         let frame = frame(instance, &mut cache, &mut meshes);
-        show(instance, frame, &mut entities);
+        let thin = |place, share| thinned.get(&instance.chain, place, share, &mut meshes);
+        show(instance, frame, &mut entities, thin);
         instance.transition.remaining() != 0.0
     });
 }
@@ -163,12 +171,17 @@ fn frame<'a>(
     })
 }
 
-/// Marks only what differs as changed.
-fn show(instance: &Instance, frame: Option<Frame>, entities: &mut Query<Shown>) {
+/// Marks only what differs as changed. `thin` is given a level and a primitive.
+fn show(
+    instance: &Instance,
+    frame: Option<Frame>,
+    entities: &mut Query<Shown>,
+    mut thin: impl FnMut((usize, usize), Thinned) -> Option<Handle<Mesh>>,
+) {
     let target = instance.transition.target;
     let wanted = (instance.wanted).unwrap_or(instance.chain.levels().len() - 1);
     for member in &instance.members {
-        let Ok((mut mesh, mut state, _)) = entities.get_mut(member.entity) else {
+        let Ok((mut mesh, mut state, thinned, _)) = entities.get_mut(member.entity) else {
             continue;
         };
         if (state.target, state.wanted) != (target, wanted) {
@@ -177,11 +190,16 @@ fn show(instance: &Instance, frame: Option<Frame>, entities: &mut Query<Shown>) 
         let Some(frame) = frame.filter(|_| mesh.id() == state.shown) else {
             continue;
         };
-        let handle = &frame.meshes[member.primitive];
+        let thinned = thinned.and_then(|&share| thin((frame.level, member.primitive), share));
+        // A part that is not drawn keeps its source, and still tells its level.
+        let handle = match member.is_covered {
+            true => &instance.chain.levels()[0].meshes[member.primitive],
+            false => thinned.as_ref().unwrap_or(&frame.meshes[member.primitive]),
+        };
         if mesh.0 != *handle {
             mesh.0 = handle.clone();
         }
-        if (state.shown, state.level) != (handle.id(), frame.level) {
+        if (state.shown, state.level, state.morph) != (handle.id(), frame.level, frame.morph) {
             state.shown = handle.id();
             state.level = frame.level;
             state.morph = frame.morph;

@@ -100,8 +100,8 @@ pub(super) fn leniency(bias: f32) -> f32 {
 pub(super) struct Views {
     layers: Vec<RenderLayers>,
     audiences: Vec<Vec<View>>,
-    /// Each camera that counts, and what it sees.
-    eyes: Vec<(View, RenderLayers)>,
+    /// Each camera that counts, what it sees, and the direction back from its view.
+    eyes: Vec<(View, RenderLayers, Vec3)>,
 }
 
 impl Views {
@@ -121,8 +121,33 @@ impl Views {
 
     /// The cameras that see `layers`.
     pub fn seeing(&self, layers: &RenderLayers) -> impl Iterator<Item = View> {
-        let eyes = self.eyes.iter().filter(|(_, seen)| seen.intersects(layers));
-        eyes.map(|(view, _)| *view)
+        let eyes = self.eyes.iter().filter(|eye| eye.1.intersects(layers));
+        eyes.map(|eye| eye.0)
+    }
+
+    /// A move that brings `point` some distance nearer to the camera that sees it largest, and leaves
+    /// everything where it is in that camera's picture.
+    #[cfg(feature = "pbr")]
+    pub fn towards_nearest(
+        &self,
+        point: Vec3,
+        layers: &RenderLayers,
+        distance: f32,
+    ) -> bevy::math::Affine3A {
+        use bevy::math::Affine3A;
+        let pixel = |view: &View| view.pixel_at(view.position.distance(point));
+        let eyes = self.eyes.iter().filter(|eye| eye.1.intersects(layers));
+        match eyes.min_by(|a, b| pixel(&a.0).total_cmp(&pixel(&b.0))) {
+            None => Affine3A::IDENTITY,
+            Some((view, _, back)) if view.pixel.1 == 0.0 => {
+                Affine3A::from_translation(back * distance)
+            }
+            Some((view, ..)) => {
+                let share = (distance / view.position.distance(point).max(1e-20)).clamp(-0.1, 0.1);
+                Affine3A::from_translation(view.position * share)
+                    * Affine3A::from_scale(Vec3::splat(1.0 - share))
+            }
+        }
     }
 
     /// The distance from `point` to the nearest camera that sees `layers`.
@@ -153,7 +178,7 @@ pub(super) fn collect(views: ResMut<Views>, cameras: Query<CameraParts, With<Cam
             && let Some(view) = View::new(camera, projection, transform.translation(), bias)
         {
             let seen = seen.unwrap_or_default();
-            views.eyes.push((view, seen.clone()));
+            views.eyes.push((view, seen.clone(), *transform.back()));
             for (layers, audience) in views.layers.iter().zip(&mut views.audiences) {
                 if layers.intersects(seen) {
                     audience.push(view);
@@ -161,4 +186,10 @@ pub(super) fn collect(views: ResMut<Views>, cameras: Query<CameraParts, With<Cam
             }
         }
     }
+}
+
+/// A system of its own, as Bevy cannot order others against a function that is added twice.
+#[cfg(feature = "pbr")]
+pub(super) fn collect_eyes(views: ResMut<Views>, cameras: Query<CameraParts, With<Camera3d>>) {
+    collect(views, cameras);
 }

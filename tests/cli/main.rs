@@ -6,6 +6,7 @@ mod failures;
 mod folder;
 mod pipeline;
 mod preview;
+mod proxies;
 mod streams;
 #[path = "../support/mod.rs"]
 mod support;

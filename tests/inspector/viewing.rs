@@ -256,3 +256,14 @@ fn a_drag_turns_both_cameras_alike() {
     assert!(after[0] == after[1] && after[0] != before[0]);
     assert!((after[0].translation.length() - before[0].translation.length()).abs() < 1e-3);
 }
+
+#[test]
+fn the_proxies_take_the_place_of_the_result() {
+    let model = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/golden/proxies-v1.glb");
+    let mut screen = Screen::new(viewer(&model).unwrap());
+    screen.wait_for("Error");
+    screen.click("Proxies");
+    screen.wait_until(|screen| screen.world().resource::<LodStats>().entities_saved > 0);
+    screen.click("Levels");
+    screen.wait_until(|screen| screen.world().resource::<LodStats>().proxies == 0);
+}

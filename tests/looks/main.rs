@@ -8,6 +8,7 @@ mod fixtures;
 mod hidden;
 mod layers;
 mod materials;
+mod proxies;
 mod rasteriser;
 mod studio;
 #[path = "../support/mod.rs"]

@@ -9,6 +9,7 @@ use std::{
 
 use bevy::{
     animation::AnimationPlugin,
+    app::TerminalCtrlCHandlerPlugin,
     asset::{
         RecursiveDependencyLoadState,
         io::{AssetSourceBuilder, AssetSourceId},
@@ -17,10 +18,13 @@ use bevy::{
     camera::CameraPlugin,
     gltf::{GltfMeshName, GltfPlugin},
     image::{CompressedImageFormatSupport, CompressedImageFormats, ImageLoader},
+    log::LogPlugin,
     mesh::MeshPlugin,
     prelude::*,
+    render::{RenderPlugin, settings::WgpuSettings},
     tasks::block_on,
     time::TimeUpdateStrategy,
+    winit::WinitPlugin,
     world_serialization::WorldSerializationPlugin,
 };
 use bevy_geomorph::prelude::*;
@@ -88,8 +92,8 @@ impl Project {
         }
     }
 
-    /// An app with everything that a scene needs but the `LodPlugin`.
-    pub fn app(&self, assets: AssetPlugin, gltf: GltfPlugin) -> App {
+    /// An app that has no plugins yet, for these `assets`.
+    fn bare_app(assets: &AssetPlugin) -> App {
         let mut app = App::new();
         if assets.watch_for_changes_override == Some(false) {
             // A processor that watches its sources outlives its app, and would meddle with the next.
@@ -98,6 +102,35 @@ impl Project {
             (source.watcher, source.watch_warning) = (None, None);
             app.register_asset_source(AssetSourceId::Default, source);
         }
+        app
+    }
+
+    /// All of Bevy but a window and a renderer.
+    pub fn app_with_materials(&self, assets: AssetPlugin) -> App {
+        let (mut app, backends) = (Self::bare_app(&assets), None);
+        let renderer = RenderPlugin {
+            render_creation: WgpuSettings {
+                backends,
+                ..default()
+            }
+            .into(),
+            ..default()
+        };
+        let plugins = DefaultPlugins
+            .set(assets)
+            .set(renderer)
+            .disable::<WinitPlugin>();
+        app.add_plugins(
+            plugins
+                .disable::<LogPlugin>()
+                .disable::<TerminalCtrlCHandlerPlugin>(),
+        );
+        self.with_log(app)
+    }
+
+    /// An app with everything that a scene needs but materials and the `LodPlugin`.
+    pub fn app(&self, assets: AssetPlugin, gltf: GltfPlugin) -> App {
+        let mut app = Self::bare_app(&assets);
         app.add_plugins((
             MinimalPlugins,
             TransformPlugin,
@@ -113,6 +146,10 @@ impl Project {
         ))
         .register_asset_loader(ImageLoader::new(CompressedImageFormats::NONE))
         .insert_resource(CompressedImageFormatSupport(CompressedImageFormats::NONE));
+        self.with_log(app)
+    }
+
+    fn with_log(&self, app: App) -> App {
         if let Some(processor) = app.world().get_resource::<AssetProcessor>() {
             let file_path = self.0.path().join("log");
             let log = Box::new(FileTransactionLogFactory { file_path });

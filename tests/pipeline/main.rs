@@ -14,5 +14,10 @@ mod log;
 mod materials;
 mod other_formats;
 mod processing;
+mod proxies;
+mod proxy_fallbacks;
 mod scenes;
 mod settings;
+#[path = "../support/mod.rs"]
+mod support;
+mod village;

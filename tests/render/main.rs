@@ -8,6 +8,7 @@ mod headless;
 mod materials;
 mod models;
 mod outline;
+mod proxies;
 mod rock;
 #[path = "../../examples/support/stage.rs"]
 mod stage;

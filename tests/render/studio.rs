@@ -13,7 +13,7 @@ use bevy::{
     core_pipeline::tonemapping::{DebandDither, Tonemapping},
     light::{CascadeShadowConfigBuilder, DirectionalLightShadowMap, NotShadowCaster},
     prelude::*,
-    render::{RenderApp, render_resource::PipelineCache},
+    render::{RenderApp, RenderPlugin, render_resource::PipelineCache, settings::WgpuSettings},
 };
 use bevy_geomorph::prelude::*;
 use image::RgbImage;
@@ -40,7 +40,7 @@ pub fn with_studio(test: impl FnOnce(&mut Studio) + Send + 'static) {
     static JOBS: LazyLock<mpsc::Sender<Job>> = LazyLock::new(|| {
         let (jobs, queue) = mpsc::channel::<Job>();
         thread::spawn(move || {
-            let mut studio = Studio::new();
+            let mut studio = Studio::new(default());
             queue.into_iter().for_each(|job| job(&mut studio));
         });
         jobs
@@ -77,14 +77,19 @@ pub fn looking_from(place: Vec3) -> Transform {
 }
 
 impl Studio {
-    fn new() -> Self {
+    pub fn new(gpu: WgpuSettings) -> Self {
         let assets = AssetPlugin {
             file_path: folder().display().to_string(),
             watch_for_changes_override: Some(false),
             ..default()
         };
+        let renderer = RenderPlugin {
+            render_creation: gpu.into(),
+            synchronous_pipeline_compilation: true,
+            ..default()
+        };
         let mut app = App::new();
-        app.add_plugins(headless::plugins().set(assets))
+        app.add_plugins(headless::plugins().set(assets).set(renderer))
             .add_plugins((LodPlugin::default(), materials::plugin))
             .insert_resource(ClearColor(Color::BLACK));
         let stage = app.world_mut().spawn_empty().id();

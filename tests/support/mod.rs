@@ -2,4 +2,5 @@
 #![allow(dead_code, reason = "most suites use only a part")]
 
 pub mod checks;
+pub mod hamlet;
 pub mod shapes;

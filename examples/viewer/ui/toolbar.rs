@@ -4,6 +4,7 @@ use super::{
     super::{
         build::Report,
         pose::{Mode, Timeline},
+        proxies::Proxies,
     },
     Viewer,
     egui::{Button, ScrollArea, Slider, Ui},
@@ -24,6 +25,7 @@ pub fn show(ui: &mut Ui, viewer: &mut Viewer, wireframe: &mut bool) {
         (Mode::Levels, Some(built), _) => levels(ui, timeline, &built.report),
         (Mode::Splits, _, Some(Ok(recorded))) => splits(ui, timeline, recorded.order.len()),
         (Mode::Splits, _, Some(Err(fault))) => drop(ui.label(fault)),
+        (Mode::Proxies, ..) => proxies(ui, timeline, &viewer.proxies),
         (Mode::Runtime, ..) => runtime(ui, timeline),
         _ => {}
     }
@@ -33,6 +35,7 @@ fn switches(ui: &mut Ui, viewer: &mut Viewer, wireframe: &mut bool) {
     let modes = [
         (Mode::Levels, "Levels"),
         (Mode::Splits, "Vertex splits"),
+        (Mode::Proxies, "Proxies"),
         (Mode::Runtime, "Runtime"),
     ];
     for (mode, name) in modes {
@@ -109,6 +112,36 @@ fn splits(ui: &mut Ui, timeline: &mut Timeline, all: usize) {
     if made != before {
         timeline.splits = Some(made);
     }
+}
+
+fn proxies(ui: &mut Ui, timeline: &mut Timeline, proxies: &Proxies) {
+    let levels = match &proxies.levels {
+        Some(Ok(levels)) if !levels.is_empty() => levels,
+        Some(Ok(_)) => {
+            return drop(ui.label("No proxy would be cheaper than this model's own levels"));
+        }
+        Some(Err(fault)) => return drop(ui.label(fault)),
+        None => return,
+    };
+    timeline.proxy_level = timeline.proxy_level.min(levels.len() - 1);
+    ScrollArea::horizontal().id_salt("proxies").show(ui, |ui| {
+        ui.horizontal(|ui| {
+            for (index, level) in levels.iter().enumerate() {
+                let text = format!(
+                    "{}\n{}\nto {} px",
+                    level.kind,
+                    count(level.triangles),
+                    level.pixels
+                );
+                if ui
+                    .add(Button::new(text).selected(index == timeline.proxy_level))
+                    .clicked()
+                {
+                    timeline.proxy_level = index;
+                }
+            }
+        });
+    });
 }
 
 fn runtime(ui: &mut Ui, timeline: &mut Timeline) {

@@ -124,6 +124,7 @@ fn result(ui: &mut Ui, viewer: &Viewer) {
     let mode = viewer.timeline.mode;
     let is_busy = match mode {
         Mode::Splits => viewer.recorder.job.progress().is_some(),
+        Mode::Proxies => viewer.proxies.job.progress().is_some(),
         _ => viewer.builder.job.progress().is_some(),
     };
     // While the morph plays there is always another pose on its way.

@@ -48,20 +48,20 @@ impl Cli {
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// Add a chain of levels to every mesh, in a GLB that a game loads with no asset processor; takes
+    /// Add a chain of levels to every mesh and proxies to the model, in a GLB that a game loads with no asset processor; takes
     /// a model or a folder of them
     Build(Build),
     /// Reduce a model to one level of detail
     Simplify(Simplify),
-    /// Write a level or an in-between of a built GLB or a stream, or a stream at some triangle count
+    /// Write a level, an in-between or a proxy of a built GLB or a stream, or a stream at some triangle count
     Extract(Extract),
     /// Write a stream, which shows a model at once and sharpens it as it arrives
     Stream(Stream),
     /// Measure the distance between the surfaces of two models
     Compare(Compare),
-    /// Draw each level beside the source, at the size where a game switches to it
+    /// Draw each level and each proxy beside the source, at the size where a game switches to it
     Preview(Preview),
-    /// List the meshes of a model and their levels
+    /// List the meshes of a model, their levels and its proxies
     Info(Info),
 }
 
@@ -186,6 +186,9 @@ pub struct Tuning {
     /// Remove holes, bumps and cracks up to this size; implies --method patches
     #[arg(long, value_name = "SIZE", allow_negative_numbers = true)]
     pub remove_features: Option<Length>,
+    /// Build no proxies, the stand-ins for all parts of a distant model
+    #[arg(long)]
+    pub no_proxies: bool,
 }
 
 impl Tuning {
@@ -195,6 +198,7 @@ impl Tuning {
             || self.method.is_some()
             || self.pair_threshold.is_some()
             || self.lock_border
+            || self.no_proxies
     }
 
     fn settle(&mut self) -> Result<(), &'static str> {
@@ -221,7 +225,7 @@ pub struct Stream {
 }
 
 #[derive(Args)]
-#[command(group(ArgGroup::new("which").required(true).args(["level", "triangles"])))]
+#[command(group(ArgGroup::new("which").required(true).multiple(true).args(["level", "triangles", "proxy"])))]
 pub struct Extract {
     /// A GLB from `geomorph build` or from the asset processor, or a stream
     #[arg(value_name = "IN")]
@@ -230,12 +234,21 @@ pub struct Extract {
     #[arg(short, long, value_name = "OUT", value_parser = output(Format::ALL))]
     pub output: PathBuf,
     /// The level; 0 is the source, and a mesh with fewer levels gives its last
-    #[arg(long, value_name = "K")]
+    #[arg(long, value_name = "K", conflicts_with = "triangles")]
     pub level: Option<usize>,
     /// How far towards the next level, from 0 (level K) to 1 (level K+1)
     #[arg(long, value_name = "T", value_parser = share, allow_negative_numbers = true)]
     #[arg(conflicts_with = "triangles")]
     pub morph: Option<f32>,
+    /// Write a proxy in place of the static parts, by its number in `geomorph info`; --level and
+    /// --morph then refer to its chain [default: the first baked one]
+    #[arg(
+        long,
+        value_name = "N",
+        conflicts_with = "triangles",
+        require_equals = true
+    )]
+    pub proxy: Option<Option<usize>>,
     /// Refine a stream up to this many triangles in all
     #[arg(long, value_name = "N", value_parser = count)]
     pub triangles: Option<usize>,

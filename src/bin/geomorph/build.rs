@@ -22,7 +22,11 @@ pub fn run(args: &Build) -> Result<Outcome, FileError> {
     let start = Instant::now();
     model.build_each(&each, &progress.bar("building"))?;
     let elapsed = start.elapsed();
+    progress.stage("building proxies");
+    settings.build_proxies(&mut model)?;
+    let proxy_seconds = (start.elapsed() - elapsed).as_secs_f64();
     let mut report = Report::new(&model, &args.input, &world);
+    report.proxy_seconds = proxy_seconds;
     report.split_time(&model, elapsed);
     report.warnings.extend(settings.warnings(&model));
 

@@ -22,6 +22,7 @@ use crate::{
 pub fn run(args: &Extract) -> Result<Outcome, FileError> {
     let progress = Progress::start("reading");
     let model = match is_stream(&args.input) {
+        _ if args.proxy.is_some() => from_proxy(args)?,
         true => from_stream(args)?,
         false => from_chains(args)?,
     };
@@ -102,6 +103,27 @@ fn from_chains(args: &Extract) -> Result<Model, FileError> {
         }
     }
     Ok(model)
+}
+
+fn from_proxy(args: &Extract) -> Result<Model, FileError> {
+    let refuse = |cause| FileError::new(&args.input, cause);
+    let model = Model::open(&args.input)?;
+    let Some(last) = model.proxies().len().checked_sub(1) else {
+        let hint = "it has no proxy: `geomorph build` makes them for a model that gains by one";
+        return Err(refuse(
+            [&[hint.to_owned()], model.warnings()].concat().join("; "),
+        ));
+    };
+    let baked = model
+        .proxies()
+        .iter()
+        .position(|own| own.texture_size().is_some());
+    let index = args.proxy.flatten().or(baked).unwrap_or(0);
+    let missing = || refuse(format!("there is no proxy {index}: the last is {last}"));
+    let chain = &model.proxies().get(index).ok_or_else(missing)?.chain;
+    let (level, morph) = (args.level.unwrap_or(0), args.morph.unwrap_or(0.0));
+    check_level(chain.levels.len() - 1, level, morph).map_err(refuse)?;
+    model.with_proxy(index, &primitives_at(chain, level, morph))
 }
 
 /// Some mesh must have the level, and the next one to morph to.

@@ -10,6 +10,7 @@ mod folder;
 mod info;
 mod output;
 mod preview;
+mod proxies;
 mod report;
 mod settings;
 mod sheet;

@@ -53,6 +53,9 @@ pub fn run(args: &Preview) -> Result<Outcome, FileError> {
             &settings.for_meshes(&model, &world),
             &progress.bar("building"),
         )?;
+        if chosen.is_none() {
+            settings.build_proxies(&mut model)?;
+        }
     }
 
     progress.stage("drawing");
@@ -65,7 +68,21 @@ pub fn run(args: &Preview) -> Result<Outcome, FileError> {
             "its scene has no triangles to draw",
         ));
     }
-    let (pairs, levels): (Vec<_>, Vec<_>) = pixels.into_iter().map(|own| subject.pair(own)).unzip();
+    let (mut pairs, levels): (Vec<_>, Vec<_>) =
+        pixels.into_iter().map(|own| subject.pair(own)).unzip();
+    let mut proxies = Vec::new();
+    for (index, proxy) in model
+        .proxies()
+        .iter()
+        .enumerate()
+        .filter(|_| chosen.is_none())
+    {
+        for number in 0..proxy.chain.levels.len() {
+            let (pair, json) = subject.proxy_pair(&model, index, number)?;
+            pairs.push(pair);
+            proxies.push(json);
+        }
+    }
     let mut png = Cursor::new(Vec::new());
     let encoded = lay_out(&pairs).write_to(&mut png, ImageFormat::Png);
     encoded.map_err(|cause| FileError::new(&args.output, cause))?;
@@ -77,7 +94,7 @@ pub fn run(args: &Preview) -> Result<Outcome, FileError> {
             "wrote {}: {count} beside the source",
             args.output.display()
         )],
-        json: json!({"levels": levels}),
+        json: json!({"levels": levels, "proxies": proxies}),
         warnings: [warnings_of(&model, &args.input), settings.warnings(&model)].concat(),
     })
 }
@@ -180,7 +197,6 @@ impl<'a> Subject<'a> {
             .instances
             .iter()
             .max_by_key(|own| triangle_count(self.meshes[own.0].primitives()));
-        let source = self.objects(|mesh, _| self.meshes[mesh].primitives());
         let levels = self.objects(|mesh, scale| {
             let Some(chain) = self.meshes[mesh].chain() else {
                 return self.meshes[mesh].primitives();
@@ -192,6 +208,36 @@ impl<'a> Subject<'a> {
             let is_main = main.is_some_and(|main| (main.0, main.2) == (mesh, scale));
             &chain.levels[if is_main { level } else { due.unwrap_or(0) }].primitives
         });
+        self.beside_source(&levels, pixel, format!("Level {level}"), level)
+    }
+
+    /// The source and a level of a proxy, at the size where that takes over.
+    fn proxy_pair(
+        &self,
+        model: &Model,
+        index: usize,
+        number: usize,
+    ) -> Result<([Panel; 2], Value), FileError> {
+        let proxy = &model.proxies()[index];
+        let level = &proxy.chain.levels[number];
+        let mut shown = model.with_proxy(index, &level.primitives)?;
+        let materials = shown.materials();
+        let subject = Subject::new(&shown, &materials, None)?;
+        let objects = subject.objects(|mesh, _| subject.meshes[mesh].primitives());
+        let title = format!("Proxy {index} ({}), level {number}", proxy.kind);
+        let (pair, mut json) = self.beside_source(&objects, level.visible_error, title, number);
+        json["proxy"] = index.into();
+        Ok((pair, json))
+    }
+
+    fn beside_source(
+        &self,
+        levels: &[Object],
+        pixel: f32,
+        name: String,
+        level: usize,
+    ) -> ([Panel; 2], Value) {
+        let source = self.objects(|mesh, _| self.meshes[mesh].primitives());
         let size = self.bounds.diagonal() / pixel;
         let zoom = ((CELL as f32 / size) as u32).clamp(1, CELL / 4);
         let shown = match (zoom, size > CELL as f32) {
@@ -211,11 +257,8 @@ impl<'a> Subject<'a> {
         };
         let title = format!("Source at {} px{shown}", grouped(size.ceil() as usize));
         (
-            [
-                panel(&source, title),
-                panel(&levels, format!("Level {level}")),
-            ],
-            json!({"level": level, "triangles": count(&levels), "pixels": json_number(size)}),
+            [panel(&source, title), panel(levels, name)],
+            json!({"level": level, "triangles": count(levels), "pixels": json_number(size)}),
         )
     }
 

@@ -14,17 +14,20 @@ use serde_json::{Value, json};
 
 use crate::{
     console::{Outcome, counted, grouped, json_number, percent, rounded, warnings_of},
+    proxies::ProxyReport,
     world::World,
 };
 
 pub struct Report {
     meshes: Vec<MeshReport>,
+    proxies: Vec<ProxyReport>,
     diagonal: f32,
     /// Of a stream: the bytes up to the end of its base meshes, and all of them.
     bytes: Option<[u64; 2]>,
     pub simplify_seconds: f64,
     pub measure_seconds: f64,
     picture_seconds: f64,
+    pub proxy_seconds: f64,
     pub warnings: Vec<String>,
 }
 
@@ -51,11 +54,13 @@ impl Report {
             meshes: meshes
                 .map(|(mesh, &scale)| MeshReport::new(mesh, scale))
                 .collect(),
+            proxies: ProxyReport::of(model, world.diagonal),
             diagonal: world.diagonal,
             bytes: None,
             simplify_seconds: 0.0,
             measure_seconds: 0.0,
             picture_seconds: 0.0,
+            proxy_seconds: 0.0,
             warnings: warnings_of(model, path),
         }
     }
@@ -100,11 +105,16 @@ impl Report {
         for (index, mesh) in self.meshes.iter().enumerate() {
             text.extend(mesh.table(index, self.diagonal));
         }
+        for (index, proxy) in self.proxies.iter().enumerate() {
+            text.extend(proxy.table(index));
+        }
         text.push(summary);
         let mut json = json!({
             "simplify_seconds": self.simplify_seconds,
             "measure_seconds": self.measure_seconds,
             "picture_seconds": self.picture_seconds,
+            "proxy_seconds": self.proxy_seconds,
+            "proxies": self.proxies.iter().map(ProxyReport::to_json).collect::<Value>(),
             "diagonal": json_number(self.diagonal),
             "meshes": self.meshes.iter().map(MeshReport::to_json).collect::<Value>(),
         });
@@ -138,7 +148,11 @@ impl Report {
 
     pub fn times(&self) -> String {
         let (simplify, measure) = (self.simplify_seconds, self.measure_seconds);
-        format!("simplified in {simplify:.3} s, measured in {measure:.3} s")
+        let times = format!("simplified in {simplify:.3} s, measured in {measure:.3} s");
+        match self.proxies.is_empty() {
+            true => times,
+            false => format!("{times}, proxies in {:.3} s", self.proxy_seconds),
+        }
     }
 }
 

@@ -3,7 +3,7 @@
 use std::{collections::BTreeSet, fs::File, io::Read, path::Path};
 
 use bevy_geomorph::{
-    chain::{ChainSettings, LodSettings},
+    chain::{ChainSettings, LodSettings, ProxySettings},
     contract::PairThreshold,
     formats::{FileError, Model, ModelMesh, read_settings},
     mesh::Length,
@@ -34,6 +34,18 @@ impl<'a> Settings<'a> {
         model.meshes().iter().enumerate().map(settle).collect()
     }
 
+    /// Builds the proxies of a model that has its chains.
+    pub fn build_proxies(&self, model: &mut Model) -> Result<(), FileError> {
+        let mut settings = self.file.clone();
+        if self.flags.lock_border {
+            settings.lock_border = Some(true);
+        }
+        if self.flags.no_proxies {
+            settings.proxies = Some(ProxySettings::NONE);
+        }
+        model.build_proxies(&settings)
+    }
+
     fn apply_flags(&self, settings: &mut ChainSettings, in_mesh: impl Fn(Length) -> Length) {
         settings.method = self.flags.method.unwrap_or(settings.method);
         settings.lock_border |= self.flags.lock_border;
@@ -54,6 +66,7 @@ impl<'a> Settings<'a> {
             pair_threshold,
             lock_border,
             remove_features,
+            no_proxies,
         } = self.flags;
         format!(
             "{:?}",
@@ -62,7 +75,8 @@ impl<'a> Settings<'a> {
                 method,
                 pair_threshold,
                 lock_border,
-                remove_features
+                remove_features,
+                no_proxies
             )
         )
     }

@@ -7,7 +7,7 @@ use serde_json::Value;
 use super::json::{list, members, whole};
 
 /// The starts of the names of extensions whose references to data are all known here.
-const UNDERSTOOD: [&str; 12] = [
+const UNDERSTOOD: [&str; 13] = [
     "KHR_materials_",
     "KHR_texture_",
     "EXT_texture_",
@@ -20,6 +20,7 @@ const UNDERSTOOD: [&str; 12] = [
     "KHR_meshopt_compression",
     "EXT_meshopt_compression",
     super::chain::CHAIN_EXTENSION,
+    super::proxies::PROXY_EXTENSION,
 ];
 
 pub fn is_understood(name: &str) -> bool {

@@ -116,7 +116,7 @@ pub fn instances(document: &Document) -> Result<Vec<Instance>> {
 }
 
 /// The nodes at and under `tops` with their world transforms, depth first.
-fn walk(root: &Value, mut tops: Vec<usize>) -> Result<Vec<(usize, Affine3A)>> {
+pub(super) fn walk(root: &Value, mut tops: Vec<usize>) -> Result<Vec<(usize, Affine3A)>> {
     let mut seen = std::collections::BTreeSet::new();
     tops.retain(|&node| seen.insert(node));
     let mut pending = Vec::from_iter(tops.iter().rev().map(|&top| (top, Affine3A::IDENTITY)));
@@ -156,7 +156,7 @@ fn skin_transforms(
     skins.iter().enumerate().map(place).collect()
 }
 
-fn node_list(root: &Value, indices: &Value) -> Result<Vec<usize>> {
+pub(super) fn node_list(root: &Value, indices: &Value) -> Result<Vec<usize>> {
     let node = |index: &Value| {
         let index = json::whole(index).ok_or_else(|| fault!("a child is not a node's index"))?;
         json::item(root, "nodes", index).map(|_| index)

@@ -51,7 +51,7 @@ fn remove_textures(object: &mut Value) {
 }
 
 /// Closes the gaps in a list, and returns what brings an index into it up to date.
-fn compact(root: &mut Value, key: &str) -> impl Fn(&mut Value) + use<> {
+pub(super) fn compact(root: &mut Value, key: &str) -> impl Fn(&mut Value) + use<> {
     let mut places = Vec::new();
     if let Some(Value::Array(objects)) = json::remove(root, key) {
         let keep = |object: Value| (!object.is_null()).then(|| json::push(root, key, object));

@@ -64,6 +64,18 @@ impl PreparedChain {
         }
     }
 
+    #[cfg(feature = "pbr")]
+    pub(crate) fn extent(&self) -> &Extent {
+        &self.extent
+    }
+
+    /// The meshes of level 0, for a chain whose source is no asset yet.
+    #[cfg(feature = "pbr")]
+    pub(crate) fn first_level(&self) -> impl Iterator<Item = Mesh> {
+        let Geometry { chain, layouts, .. } = &self.geometry;
+        (layouts.iter().zip(&chain.levels[0].primitives)).map(|(layout, own)| layout.to_mesh(own))
+    }
+
     /// Finishes the asset. `sources` are the meshes of level 0, one for each primitive, and `add`
     /// stores each further mesh, given its level and primitive.
     ///

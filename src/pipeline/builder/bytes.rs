@@ -4,14 +4,15 @@
 //! order of the machine.
 
 use bytemuck::Pod;
-use glam::{Affine2, UVec2, Vec3, Vec4};
+use glam::{Affine2, Affine3A, UVec2, Vec3, Vec4};
 
 use crate::{
     appearance::{AlphaMode, ColorSpace, Image, Material, Texture, Wrap},
     chain::{Ancestors, Chain, Level, LodSettings},
     contract::Stop,
-    formats::StoredChain,
+    formats::{NodePart, SceneProxies, StoredChain},
     mesh::{Attribute, Semantic, TriMesh},
+    proxy::Group,
 };
 
 pub trait Bytes: Sized {
@@ -110,7 +111,7 @@ macro_rules! enums {
 pub(super) use {enums, structs};
 
 plain!(
-    u8, u32, usize, f32, f64, [u32; 3], [f32; 6], UVec2, Vec3, Vec4
+    u8, u32, usize, f32, f64, [u32; 3], [f32; 6], [f32; 12], UVec2, Vec3, Vec4
 );
 
 structs! {
@@ -120,6 +121,7 @@ structs! {
     Level { primitives, error, visible_error, ancestors }
     Chain { levels, stop, notes, simplify_seconds, measure_seconds, picture_seconds }
     StoredChain { chain, primitives }
+    NodePart { node, mesh, primitive, transform }
     Texture { image, tex_coord, transform, wrap }
     Material {
         base_color, base_color_texture, emissive, emissive_texture, metallic, roughness,
@@ -219,6 +221,34 @@ impl Bytes for Affine2 {
 
     fn read(bytes: &mut &[u8]) -> Option<Self> {
         Some(Self::from_cols_array(&Bytes::read(bytes)?))
+    }
+}
+
+impl Bytes for Affine3A {
+    fn write(&self, out: &mut Vec<u8>) {
+        self.to_cols_array().write(out);
+    }
+
+    fn read(bytes: &mut &[u8]) -> Option<Self> {
+        Some(Self::from_cols_array(&Bytes::read(bytes)?))
+    }
+}
+
+impl Bytes for SceneProxies {
+    fn write(&self, out: &mut Vec<u8>) {
+        self.scene.write(out);
+        self.parts.write(out);
+        self.group.to_bytes().write(out);
+    }
+
+    fn read(bytes: &mut &[u8]) -> Option<Self> {
+        let (scene, parts): (_, Vec<NodePart>) = (Bytes::read(bytes)?, Bytes::read(bytes)?);
+        let group = Group::from_bytes(&Vec::read(bytes)?, parts.len())?;
+        Some(Self {
+            scene,
+            parts,
+            group,
+        })
     }
 }
 

@@ -4,7 +4,7 @@ use super::bytes::{Bytes, enums, structs};
 use crate::{
     appearance::Material,
     chain::{Chain, LodSettings, Looks},
-    formats::{FileError, ModelFile, StoredChain},
+    formats::{FileError, ModelFile, SceneProxies, StoredChain},
     mesh::TriMesh,
     pipeline::{ENGINE, asset::tangents, background::spawn_short},
 };
@@ -18,7 +18,7 @@ pub enum Request {
     Tangents(TangentRequest),
 }
 
-/// The chains of a glTF or GLB file, as the asset processor would build them. A file that has
+/// The chains and proxies of a glTF or GLB file, as the asset processor would build them. A file that has
 /// chains keeps them.
 pub struct FileRequest {
     pub bytes: Vec<u8>,
@@ -50,6 +50,7 @@ pub struct TangentRequest {
 pub struct Response {
     /// One for each mesh.
     pub chains: Vec<Option<StoredChain>>,
+    pub proxies: Vec<SceneProxies>,
     pub warnings: Vec<String>,
     /// Whether the chains were in the file.
     pub was_stored: bool,
@@ -64,7 +65,7 @@ structs! {
     Sidecar { path, contents }
     MeshRequest { primitives, materials, is_guess, settings }
     TangentRequest { chain, primitives }
-    Response { chains, warnings, was_stored }
+    Response { chains, proxies, warnings, was_stored }
 }
 
 impl Request {
@@ -72,6 +73,7 @@ impl Request {
         let hash = || {
             let mut hasher = blake3::Hasher::new();
             hasher.update(format!("{} {ENGINE} ", env!("CARGO_PKG_VERSION")).as_bytes());
+            hasher.update(&[cfg!(feature = "pbr").into()]);
             (hasher.update(&self.to_bytes()).finalize(), self)
         };
         spawn_short(hash).await
@@ -102,9 +104,13 @@ impl FileRequest {
         let was_stored = model.has_sound_chains();
         if !was_stored {
             model.build_chains(&self.settings, &|_| {})?;
+            if cfg!(feature = "pbr") {
+                model.build_proxies(&self.settings)?;
+            }
         }
         Ok(Response {
             warnings: model.warnings().to_vec(),
+            proxies: model.take_proxies(),
             chains: model.into_chains(),
             was_stored,
         })
@@ -129,6 +135,7 @@ impl Response {
         let primitives = (0..chain.levels[0].primitives.len()).collect();
         Self {
             chains: vec![Some(StoredChain { chain, primitives })],
+            proxies: Vec::new(),
             warnings: Vec::new(),
             was_stored: false,
         }

@@ -11,6 +11,8 @@ mod rebuild;
 mod standard;
 
 use bevy::prelude::*;
+#[cfg(feature = "pbr")]
+pub(super) use files::{Files, Origin};
 
 use super::load;
 use crate::chain::LodSettings;
@@ -105,6 +107,10 @@ pub(crate) trait MeshSwapper: Component {
     fn own_mesh<'a>(&'a self, shown: &'a Mesh3d) -> &'a Handle<Mesh>;
 }
 
+/// Starts and collects the builds, and fills in [`LodBuilds`].
+#[derive(SystemSet, Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) struct BuildSystems;
+
 type Asking = Or<(With<GenerateLods>, With<rebuild::Rebuild>)>;
 
 fn in_use(
@@ -130,5 +136,8 @@ pub(super) fn install<S: MeshSwapper>(app: &mut App, automatic: bool) {
         .insert_resource(files)
         .init_resource::<jobs::Jobs>()
         .add_systems(PostUpdate, assign.before(TransformSystems::Propagate))
-        .add_systems(Last, (build.run_if(in_use), files::forget_unused));
+        .add_systems(
+            Last,
+            (build.run_if(in_use), files::forget_unused).in_set(BuildSystems),
+        );
 }

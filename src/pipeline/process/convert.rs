@@ -79,7 +79,9 @@ fn with_chains(
     let mut model = file.decode()?;
     // Chains from `geomorph build` are somebody's choice for this model, which defaults are not.
     if !model.has_sound_chains() || *own != LodSettings::default() {
-        model.build_chains(&own.over(defaults), &|_| {})?;
+        let settings = own.over(defaults);
+        model.build_chains(&settings, &|_| {})?;
+        model.build_proxies(&settings)?;
     }
     let faults = model.warnings();
     let warning = (!faults.is_empty()).then(|| message(name, &faults.join("; ")));

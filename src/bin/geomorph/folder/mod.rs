@@ -94,6 +94,7 @@ fn update(job: &Job, settings: &Settings<'_>, record: &Record) -> Result<Done, F
 
     let each = settings.for_meshes(&model, &World::of(&model)?);
     model.build_each(&each, &|_| {})?;
+    settings.build_proxies(&mut model)?;
     entry.warnings = model.warnings().to_vec();
     entry.named_meshes = settings.named_meshes(&model);
     model.save(&job.output)?;

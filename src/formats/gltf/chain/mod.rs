@@ -67,8 +67,10 @@ fn checksum(source: &[TriMesh], levels: &[u8]) -> u32 {
 }
 
 impl Document {
-    /// Removes every stored chain with its bytes, whatever its version or state.
+    /// Removes every stored chain with its bytes, whatever its version or state, and the proxies,
+    /// which depend on the chains.
     pub fn strip_chains(&mut self) {
+        self.strip_proxies();
         let meshes = json::list_mut(&mut self.json, "meshes").iter_mut();
         let old = meshes.filter_map(|mesh| json::remove_extension(mesh, CHAIN_EXTENSION));
         let views = old

@@ -1,0 +1,144 @@
+//! A glTF scene as its proxies know it.
+
+use std::{
+    hash::BuildHasher,
+    ops::Range,
+    sync::{Arc, OnceLock},
+};
+
+use bevy::{
+    math::Affine3A,
+    platform::{collections::HashMap, hash::FixedHasher},
+    prelude::*,
+};
+
+use super::StandIn;
+use crate::{formats::SceneProxies, proxy::Group};
+
+/// On the root of a glTF scene that has proxies, or may get some.
+#[derive(Component, Clone, Default, Reflect)]
+#[reflect(Component, Clone, Default)]
+pub(crate) struct SceneParts {
+    pub model: Handle<SceneModel>,
+    /// The entity of each of the model's [`primitives`](Contents::primitives).
+    #[entities]
+    pub entities: Vec<Entity>,
+}
+
+/// What all copies of a scene share. Cloning it is cheap.
+#[derive(Asset, TypePath, Clone, Deref)]
+pub(crate) struct SceneModel(pub(super) Arc<Contents>);
+
+pub(crate) struct Contents {
+    pub(super) scene: usize,
+    /// By their node and their place in its mesh. Each transform is from the mesh to its node.
+    pub(super) primitives: Vec<((usize, usize), Expected)>,
+    /// The materials as they were loaded.
+    pub materials: HashMap<AssetId<StandardMaterial>, LoadedMaterial>,
+    /// Whether the proxies came with the file.
+    pub is_stored: bool,
+    /// Unset while they are being built.
+    pub tree: OnceLock<Option<Arc<Tree>>>,
+}
+
+#[derive(Clone)]
+pub(crate) struct LoadedMaterial {
+    pub print: u64,
+    pub images: Vec<AssetId<Image>>,
+    pub has_normal_map: bool,
+}
+
+impl LoadedMaterial {
+    pub(super) fn of(material: &StandardMaterial) -> Self {
+        let textures = [
+            &material.base_color_texture,
+            &material.emissive_texture,
+            &material.metallic_roughness_texture,
+            &material.normal_map_texture,
+            &material.occlusion_texture,
+        ];
+        Self {
+            print: material_print(material),
+            images: textures.into_iter().flatten().map(Handle::id).collect(),
+            has_normal_map: material.normal_map_texture.is_some(),
+        }
+    }
+}
+
+/// A number that changes with any field of a material, whichever Bevy's features give it.
+pub(crate) fn material_print(material: &StandardMaterial) -> u64 {
+    FixedHasher.hash_one(format!("{material:?}"))
+}
+
+/// What a part must be like for a proxy to be a picture of it.
+#[derive(Clone, Copy)]
+pub(crate) struct Expected {
+    pub mesh: AssetId<Mesh>,
+    pub material: AssetId<StandardMaterial>,
+    pub transform: Affine3A,
+    pub triangles: usize,
+    /// No vertex is further from the mesh's origin.
+    pub reach: f32,
+}
+
+/// The groups of a scene's parts, with their proxies.
+pub(crate) struct Tree {
+    /// The place of each part among the scene's primitives. Its transform leads to the scene's root.
+    pub parts: Vec<(usize, Expected)>,
+    pub root: Branch,
+}
+
+pub(crate) struct Branch {
+    pub parts: Range<usize>,
+    pub stand_ins: Vec<Arc<StandIn>>,
+    pub children: Vec<Branch>,
+}
+
+impl Contents {
+    pub fn meshes(&self) -> impl Iterator<Item = AssetId<Mesh>> {
+        self.primitives.iter().map(|own| own.1.mesh)
+    }
+
+    /// Makes the meshes and images of the scene's proxies. `None` if the loader has left out a part.
+    pub(super) fn prepare(&self, proxies: SceneProxies) -> Option<Arc<Tree>> {
+        let places = self
+            .primitives
+            .iter()
+            .enumerate()
+            .map(|(place, own)| (own.0, place));
+        let places: HashMap<_, _> = places.collect();
+        let parts = proxies.parts.iter().map(|part| {
+            let place = *places.get(&(part.node, part.primitive))?;
+            let mut expected = self.primitives[place].1;
+            expected.transform = part.transform * expected.transform;
+            Some((place, expected))
+        });
+        let parts: Vec<_> = parts.collect::<Option<_>>()?;
+        let expected: Vec<Expected> = parts.iter().map(|own| own.1).collect();
+        let root = self.branch(proxies.group, &expected);
+        Some(Arc::new(Tree { parts, root }))
+    }
+
+    fn branch(&self, group: Group, parts: &[Expected]) -> Branch {
+        let has_normal_map = |id| {
+            self.materials
+                .get(&id)
+                .is_some_and(|own| own.has_normal_map)
+        };
+        let stand_in = |proxy| StandIn::new(proxy, parts, group.parts.clone(), has_normal_map);
+        Branch {
+            stand_ins: group
+                .proxies
+                .into_iter()
+                .map(stand_in)
+                .map(Arc::new)
+                .collect(),
+            children: group
+                .children
+                .into_iter()
+                .map(|own| self.branch(own, parts))
+                .collect(),
+            parts: group.parts,
+        }
+    }
+}

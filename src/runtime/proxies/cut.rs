@@ -1,0 +1,187 @@
+//! Which groups are drawn by a proxy. The work follows what is drawn, and never visits what lies
+//! under a proxy.
+
+use bevy::prelude::*;
+
+use super::{
+    fade::{Choice, Showing},
+    groups::{Group, Groups},
+    stage::Stage,
+};
+use crate::runtime::{
+    LodConfig, LodControl,
+    budget::Pressure,
+    view::{Views, leniency},
+};
+
+/// A tolerance this many times past the limit of a proxy is a cut or a teleport.
+const LEAP: f32 = 2.0;
+
+/// The error, in a group's units, that projects to the pixel threshold. `None` if no camera sees
+/// the group's layers, or it has no traits.
+pub(super) fn tolerance(group: &Group, views: &Views, threshold: f32) -> Option<f32> {
+    let (traits, sphere) = (group.traits.as_ref()?, group.placement);
+    let pixels = views.seeing(&traits.layers).map(|view| {
+        view.pixel_at((view.position.distance(sphere.center) - sphere.radius).max(0.0))
+    });
+    let gain = leniency(traits.control.bias.unwrap_or(1.0) * sphere.scale);
+    Some(pixels.reduce(f32::min)? * threshold * gain)
+}
+
+/// What a control leaves no choice about.
+pub(super) fn forced(group: &Group, control: &LodControl) -> Option<Choice> {
+    match (control.proxy, control.level) {
+        _ if group.stand_ins.is_empty() => Some(Choice::Below),
+        (Some(true), Some(level)) => Some(Choice::Proxy(locate_level(group, level).0)),
+        (Some(true), None) => None,
+        (None, None) if control.distances.is_none() => None,
+        _ => Some(Choice::Below),
+    }
+}
+
+/// The stand-in that has a level, counted through all of them, and its own number for it.
+pub(super) fn locate_level(group: &Group, mut level: usize) -> (usize, usize) {
+    for (index, stand_in) in group.stand_ins.iter().enumerate() {
+        if level < stand_in.levels.len() || index + 1 == group.stand_ins.len() {
+            return (index, level);
+        }
+        level -= stand_in.levels.len();
+    }
+    (0, level)
+}
+
+/// The coarsest choice that a tolerance allows.
+fn due(group: &Group, tolerance: f32) -> Choice {
+    let allowed = group
+        .stand_ins
+        .iter()
+        .take_while(|own| own.visible_error() <= tolerance);
+    allowed
+        .count()
+        .checked_sub(1)
+        .map_or(Choice::Below, Choice::Proxy)
+}
+
+struct Cut<'a, 'w, 's> {
+    groups: &'a mut Groups,
+    stage: Stage<'w, 's>,
+    views: &'a Views,
+    config: &'a LodConfig,
+    threshold: f32,
+    /// The share of a fade that this frame takes.
+    stride: f32,
+}
+
+pub(super) fn choose(
+    mut groups: ResMut<Groups>,
+    mut stage: Stage,
+    (views, config, pressure): (Res<Views>, Res<LodConfig>, Res<Pressure>),
+    time: Res<Time<Real>>,
+) {
+    stage.begin_frame();
+    groups.fading = 0;
+    let mut cut = Cut {
+        groups: &mut groups,
+        stage,
+        views: &views,
+        config: &config,
+        threshold: pressure.threshold(&config),
+        stride: match config.morph_seconds > 0.0 {
+            true => time.delta_secs() / config.morph_seconds,
+            false => 1.0,
+        },
+    };
+    for top in cut.groups.tops() {
+        cut.visit(top);
+    }
+}
+
+impl Cut<'_, '_, '_> {
+    /// Brings a group up to date. Returns whether the renderer can draw all that it shows.
+    fn visit(&mut self, id: u32) -> bool {
+        let group = &mut self.groups[id];
+        if group.traits.is_none() {
+            group.showing = Showing::default();
+        }
+        let (wanted, is_sudden) = self.wish(&self.groups[id]);
+        let (before, mut showing) = (self.groups[id].showing, self.groups[id].showing);
+        showing.head_for(wanted);
+        let was_seen = showing.fade.map(|_| self.stage.is_seen(self.groups, id));
+        self.groups[id].was_seen = was_seen;
+        if showing.fade.is_none() {
+            self.groups[id].showing = showing;
+            return self.show(id);
+        }
+        let is_unseen = before.fade.is_none() && was_seen == Some(false);
+        let stride = if is_sudden || is_unseen {
+            1.0
+        } else {
+            self.stride
+        };
+
+        // Both ends are drawn first, and the old one stays until the renderer can draw the new.
+        self.groups[id].showing = showing;
+        self.groups[id].showing.approach(stride);
+        let is_ready = self.show(id);
+        if is_ready {
+            showing.advance(stride);
+            self.groups[id].showing = showing;
+        }
+        self.groups.fading += usize::from(self.groups[id].showing.fade.is_some());
+        self.stage.show(self.groups, id, self.views);
+        is_ready
+    }
+
+    fn show(&mut self, id: u32) -> bool {
+        let mut is_ready = self.stage.show(self.groups, id, self.views);
+        if self.groups[id].is_open {
+            for place in 0..self.groups[id].children.len() {
+                is_ready &= self.visit(self.groups[id].children[place]);
+            }
+        }
+        is_ready
+    }
+
+    /// What a group should show, and whether it should get there at once.
+    fn wish(&self, group: &Group) -> (Choice, bool) {
+        let Some(control) = group.traits.as_ref().map(|own| &own.control) else {
+            return (Choice::Below, true);
+        };
+        let (current, swaps) = (group.showing.wanted, control.morph == Some(false));
+        if let Some(choice) = forced(group, control) {
+            return (choice, swaps);
+        }
+        let finest = if control.proxy == Some(true) {
+            Choice::Proxy(0)
+        } else {
+            Choice::Below
+        };
+        let is_frozen = self.config.frozen && current.is_some() && !group.is_restyled;
+        let Some(tolerance) = tolerance(group, self.views, self.threshold).filter(|_| !is_frozen)
+        else {
+            return (current.unwrap_or_default().max(finest), swaps);
+        };
+        let due = |factor: f32| due(group, tolerance * factor).max(finest);
+        let Some(current) = current else {
+            return (due(1.0), swaps);
+        };
+        let leaps = !group.is_restyled && !(due(1.0 / LEAP)..=due(LEAP)).contains(&current);
+        (
+            current.max(due(self.config.band().recip())).min(due(1.0)),
+            swaps || leaps,
+        )
+    }
+}
+
+/// Shows the parts of the groups that have just lost their traits.
+pub(super) fn drop_broken(mut groups: ResMut<Groups>, mut stage: Stage, views: Res<Views>) {
+    let mut pending = groups.tops();
+    while let Some(id) = pending.pop() {
+        // A group that has just been opened shows nothing yet.
+        if groups[id].traits.is_none() || groups[id].showing.wanted.is_none() {
+            groups[id].showing = Showing::default();
+            stage.show(&mut groups, id, &views);
+            pending.extend(&groups[id].children);
+        }
+    }
+}

@@ -1,0 +1,82 @@
+//! Showing proxies in place of the parts of distant models.
+//!
+//! In each frame [`watch`] finds the groups whose parts the game has changed, and [`cut`] decides for
+//! each group between its proxies and what is below it.
+
+mod bind;
+mod cut;
+mod fade;
+mod forecast;
+mod groups;
+mod renderer;
+mod stage;
+mod stale;
+mod watch;
+
+use bevy::{
+    asset::AssetEventSystems, camera::visibility::VisibilitySystems,
+    mesh::mark_3d_meshes_as_changed_if_their_assets_changed, prelude::*,
+};
+pub(super) use renderer::connect;
+#[cfg(feature = "inspector")]
+pub(crate) use watch::Disguise;
+
+use super::{LodStats, LodSystems, budget, swap, view};
+use crate::pipeline::{edits, proxies::SceneModel};
+
+pub(super) fn install(app: &mut App) {
+    let can_draw = |models: Option<Res<Assets<SceneModel>>>,
+                    materials: Option<Res<Assets<StandardMaterial>>>,
+                    images: Option<Res<Assets<Image>>>| {
+        models.is_some() && materials.is_some() && images.is_some()
+    };
+    let in_use = |groups: Res<groups::Groups>| !groups.is_empty();
+    let choosing = (
+        watch::notice,
+        watch::inspect,
+        view::collect_eyes,
+        cut::choose,
+    );
+    let early = (bind::bind.run_if(can_draw), choosing.chain().run_if(in_use)).chain();
+    // An edit of an asset is drawn in the frame in which it is made.
+    let falling_back = (watch::inspect_again, cut::drop_broken).chain();
+    let late = (
+        stale::track,
+        falling_back.run_if(|groups: Res<groups::Groups>| groups.any_dirty()),
+    );
+    app.init_resource::<groups::Groups>()
+        .init_resource::<renderer::Renderer>()
+        .init_resource::<stale::Stale>()
+        .add_systems(
+            PostUpdate,
+            (
+                early
+                    .in_set(LodSystems::Bind)
+                    .after(swap::show_levels)
+                    .before(super::authored::measure),
+                (forecast::add_groups.run_if(in_use))
+                    .in_set(LodSystems::Select)
+                    .after(super::cull::decide)
+                    .before(budget::fit),
+                count_fades
+                    .in_set(LodSystems::Count)
+                    .after(super::stats::count),
+                (late.chain().run_if(can_draw))
+                    .after(AssetEventSystems)
+                    .after(edits::track)
+                    .after(super::bind::release_stale)
+                    .before(LodSystems::Count)
+                    .before(mark_3d_meshes_as_changed_if_their_assets_changed)
+                    .before(VisibilitySystems::CalculateBounds)
+                    .before(VisibilitySystems::VisibilityPropagate),
+            ),
+        );
+    bind::observe(app);
+    watch::observe(app);
+}
+
+fn count_fades(mut stats: ResMut<LodStats>, groups: Res<groups::Groups>) {
+    if !groups.is_empty() {
+        stats.transitions += groups.fading;
+    }
+}

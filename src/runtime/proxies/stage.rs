@@ -1,0 +1,331 @@
+//! Makes the world show what the groups have chosen: spawns and moves proxies, and covers parts.
+
+use std::sync::atomic::Ordering::Relaxed;
+
+use bevy::{
+    camera::visibility::NoFrustumCulling,
+    ecs::{relationship::RelationshipHookMode, system::SystemParam},
+    light::{NotShadowCaster, NotShadowReceiver},
+    prelude::*,
+};
+
+use super::{
+    cut::locate_level,
+    fade::{Choice, Showing},
+    groups::{Group, Groups, Spawned},
+    renderer::Renderer,
+};
+use crate::{
+    pipeline::{MeshLod, proxies::Stores},
+    runtime::{
+        LodControl, LodProxy,
+        covered::{cover, uncover},
+        thinning::Thinned,
+        view::Views,
+    },
+};
+
+/// How many pixels, at its largest size, a fading proxy slides either way.
+const SLIDE: f32 = 3.0;
+/// More parts than this go one by one. Fewer lose their triangles together.
+const FEW_PARTS: usize = 8;
+
+#[derive(SystemParam)]
+pub(super) struct Stage<'w, 's> {
+    commands: Commands<'w, 's>,
+    stores: Stores<'w>,
+    renderer: ResMut<'w, Renderer>,
+    visibilities: Query<'w, 's, &'static ViewVisibility>,
+}
+
+impl Stage<'_, '_> {
+    pub fn begin_frame(&mut self) {
+        self.renderer.frame = self.renderer.frame.wrapping_add(1);
+    }
+
+    /// Whether the last frame drew anything of a group.
+    pub fn is_seen(&self, groups: &Groups, id: u32) -> bool {
+        is_seen(groups, id, &self.visibilities)
+    }
+
+    /// Follows one group's [`Showing`]. Returns whether the renderer can draw what it shows.
+    pub fn show(&mut self, groups: &mut Groups, id: u32, views: &Views) -> bool {
+        let group = &mut groups[id];
+        let (showing, gone) = (group.showing, group.showing.gone());
+        let (fine, is_open) = match showing.fine {
+            _ if gone == 1.0 => (None, false),
+            Choice::Proxy(index) => (Some(index), false),
+            Choice::Below => (None, true),
+        };
+        let coarse = showing.fade.map(|own| own.0);
+        self.despawn(group, |index| ![fine, coarse].contains(&Some(index)));
+        let is_restyled = std::mem::take(&mut group.is_restyled);
+        for spawned in group.spawned.iter().filter(|_| is_restyled) {
+            self.restyle(group, spawned);
+        }
+        for index in [fine, coarse].into_iter().flatten() {
+            if group.spawned.iter().all(|own| own.index != index) {
+                self.spawn(group, index);
+            }
+        }
+        self.place(group, views);
+        let is_ready = self.warm_up(group);
+
+        for Spawned {
+            index,
+            entities,
+            thinned,
+            ..
+        } in &mut group.spawned
+        {
+            let kept = if coarse == Some(*index) {
+                showing.come()
+            } else {
+                1.0 - gone
+            };
+            self.thin(entities.iter().copied(), thinned, kept);
+        }
+        let thins = is_open && group.parts.len() <= FEW_PARTS;
+        let parts = group.parts.iter().map(|own| own.entity);
+        self.thin(
+            parts,
+            &mut group.thinned,
+            if thins { 1.0 - gone } else { 1.0 },
+        );
+        let share = if is_open {
+            gone * f32::from(!thins)
+        } else {
+            1.0
+        };
+        self.cover(group, (share * group.parts.len() as f32) as usize);
+        if std::mem::replace(&mut group.is_open, is_open) && !is_open {
+            self.close_children(groups, id);
+        }
+        is_ready && self.renderer.has_prepared(groups[id].opened)
+    }
+
+    /// Takes away all that is drawn under a group.
+    fn close_children(&mut self, groups: &mut Groups, id: u32) {
+        for place in 0..groups[id].children.len() {
+            let id = groups[id].children[place];
+            let child = &mut groups[id];
+            self.despawn(child, |_| true);
+            self.thin(
+                child.parts.iter().map(|own| own.entity),
+                &mut child.thinned,
+                1.0,
+            );
+            self.cover(child, child.parts.len());
+            child.showing = Showing::default();
+            if std::mem::take(&mut child.is_open) {
+                self.close_children(groups, id);
+            }
+        }
+    }
+
+    /// Has some entities draw a share of their triangles. `known` is what they draw now.
+    fn thin(
+        &mut self,
+        entities: impl Iterator<Item = Entity>,
+        known: &mut Option<Thinned>,
+        kept: f32,
+    ) {
+        let steps = ((kept * Thinned::STEPS as f32).round() as u32).max(1);
+        let thinned = (steps < Thinned::STEPS).then_some(Thinned(steps));
+        for entity in entities.take_while(|_| *known != thinned) {
+            match (self.commands.get_entity(entity), thinned) {
+                (Ok(mut entity), Some(thinned)) => _ = entity.try_insert(thinned),
+                (Ok(mut entity), None) => _ = entity.try_remove::<Thinned>(),
+                (Err(_), _) => {}
+            }
+        }
+        *known = thinned;
+    }
+
+    /// Has exactly the first `count` parts covered.
+    fn cover(&mut self, group: &mut Group, count: usize) {
+        let before = std::mem::replace(&mut group.covered, count);
+        // Parts that were never on screen may have no pipelines yet.
+        if before == group.parts.len() && count < before {
+            group.opened = self.renderer.frame;
+        }
+        let change = if count > before { cover } else { uncover };
+        for part in &group.parts[before.min(count)..before.max(count)] {
+            let entity = part.entity;
+            self.commands.queue(move |world: &mut World| {
+                world.get_entity_mut(entity).into_iter().for_each(change);
+            });
+        }
+    }
+
+    fn despawn(&mut self, group: &mut Group, is_unwanted: impl Fn(usize) -> bool) {
+        let unwanted = group.spawned.extract_if(.., |own| is_unwanted(own.index));
+        for entity in unwanted.flat_map(|own| own.entities) {
+            self.commands.entity(entity).queue_silenced(despawn_proxy);
+        }
+    }
+
+    fn spawn(&mut self, group: &mut Group, index: usize) {
+        let (stand_in, anchor) = (&group.stand_ins[index], group.anchor);
+        let assets = stand_in.publish(&mut self.stores);
+        let is_cold = !stand_in.is_prepared.load(Relaxed);
+        let (mut entities, model) = (Vec::new(), group.parts.first().map(|own| own.entity));
+        for (primitive, piece) in stand_in.pieces.iter().enumerate() {
+            let lent = piece
+                .material
+                .and_then(|id| self.stores.materials.get_strong_handle(id));
+            let mut entity = self.commands.spawn((
+                LodProxy {
+                    kind: stand_in.kind,
+                    parts: piece.parts,
+                    source_triangles: piece.source_triangles,
+                },
+                Name::new("Proxy"),
+                Mesh3d(assets.meshes[primitive].clone()),
+                MeshLod::new(assets.chain.clone(), primitive),
+                MeshMaterial3d(lent.or_else(|| assets.baked.clone()).unwrap_or_default()),
+                GlobalTransform::from(group.transform),
+                Visibility::Visible,
+            ));
+            // Its pipelines are then compiled at once, and not when a camera first turns to it.
+            entity.insert_if(NoFrustumCulling, || is_cold);
+            entity.queue_silenced(move |mut entity: EntityWorldMut| {
+                entity.insert_with_relationship_hook_mode(
+                    ChildOf(anchor),
+                    RelationshipHookMode::Skip,
+                );
+                model
+                    .into_iter()
+                    .for_each(|part| copy_pickable(part, &mut entity));
+            });
+            entities.push(entity.id());
+        }
+        let spawned = Spawned {
+            index,
+            entities,
+            cold_since: is_cold.then_some(self.renderer.frame),
+            is_shifted: false,
+            thinned: None,
+        };
+        self.restyle(group, &spawned);
+        group.spawned.push(spawned);
+    }
+
+    /// Gives proxies the traits of their group.
+    fn restyle(&mut self, group: &Group, spawned: &Spawned) {
+        let Some(traits) = &group.traits else {
+            return;
+        };
+        let control = LodControl {
+            level: traits
+                .control
+                .level
+                .map(|level| locate_level(group, level).1),
+            ..traits.control.clone()
+        };
+        for &entity in &spawned.entities {
+            let mut entity = self.commands.entity(entity);
+            entity.try_remove::<(NotShadowCaster, NotShadowReceiver, LodControl)>();
+            entity.try_insert(traits.layers.clone());
+            entity.try_insert_if(NotShadowCaster, || !traits.casts_shadows);
+            entity.try_insert_if(NotShadowReceiver, || !traits.receives_shadows);
+            entity.try_insert_if(control.clone(), || control != LodControl::default());
+        }
+    }
+
+    /// No transform is propagated to a proxy, as it is not among its parent's children.
+    fn place(&mut self, group: &mut Group, views: &Views) {
+        let is_moved = std::mem::take(&mut group.is_moved);
+        for spawned in &mut group.spawned {
+            let is_shifted = group.showing.fade.is_some_and(|own| own.0 == spawned.index);
+            if !(std::mem::replace(&mut spawned.is_shifted, is_shifted) || is_shifted || is_moved) {
+                continue;
+            }
+            let pixel = group.stand_ins[spawned.index].visible_error() * group.placement.scale;
+            let slide = group.traits.as_ref().filter(|_| is_shifted).map(|traits| {
+                let distance = SLIDE * pixel * group.showing.shift();
+                views.towards_nearest(group.placement.center, &traits.layers, distance)
+            });
+            let transform = GlobalTransform::from(slide.unwrap_or_default() * group.transform);
+            for &entity in &spawned.entities {
+                self.commands.entity(entity).try_insert(transform);
+            }
+        }
+    }
+
+    /// Returns whether the renderer can draw all proxies of a group.
+    fn warm_up(&mut self, group: &mut Group) -> bool {
+        for spawned in &mut group.spawned {
+            if (spawned
+                .cold_since
+                .take_if(|own| self.renderer.has_prepared(*own)))
+            .is_none()
+            {
+                continue;
+            }
+            // The renderer learns nothing from a copy that is hidden.
+            if self
+                .visibilities
+                .iter_many(&spawned.entities)
+                .filter(|own| own.get())
+                .count()
+                == spawned.entities.len()
+            {
+                group.stand_ins[spawned.index]
+                    .is_prepared
+                    .store(true, Relaxed);
+            }
+            for &entity in &spawned.entities {
+                self.commands
+                    .entity(entity)
+                    .try_remove::<NoFrustumCulling>();
+            }
+        }
+        group.spawned.iter().all(|own| own.cold_since.is_none())
+    }
+}
+
+/// Leaves its parent first, whose `Children` would otherwise count as changed.
+pub(super) fn despawn_proxy(mut proxy: EntityWorldMut) {
+    proxy.insert_with_relationship_hook_mode(
+        ChildOf(Entity::PLACEHOLDER),
+        RelationshipHookMode::Skip,
+    );
+    proxy.despawn();
+}
+
+/// Whether the last frame drew anything of a group.
+pub(super) fn is_seen(groups: &Groups, id: u32, visibilities: &Query<&ViewVisibility>) -> bool {
+    let group = &groups[id];
+    let proxies = group.spawned.iter().flat_map(|own| &own.entities);
+    let parts = group.parts[group.covered..].iter().map(|own| &own.entity);
+    visibilities
+        .iter_many(proxies.chain(parts))
+        .any(|own| own.get())
+        || (group.is_open
+            && group
+                .children
+                .iter()
+                .any(|&own| is_seen(groups, own, visibilities)))
+}
+
+/// Makes a proxy as pickable as a part. The type is found by its name, so that a game without
+/// picking need not build that crate.
+fn copy_pickable(part: Entity, proxy: &mut EntityWorldMut) {
+    let id = proxy.id();
+    proxy.world_scope(|world| {
+        let registry = world.get_resource::<AppTypeRegistry>()?.read();
+        let kind = registry
+            .get_with_type_path("bevy_picking::Pickable")?
+            .type_id();
+        drop(registry);
+        let component = world.components().get_id(kind)?;
+        world
+            .get_entity_mut(part)
+            .ok()?
+            .clone_with_opt_in(id, move |only| {
+                only.allow_by_ids(component);
+            });
+        Some(())
+    });
+}
