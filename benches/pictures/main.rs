@@ -43,21 +43,30 @@ fn main() -> Outcome<()> {
     println!("Triangles and FLIP. A figure over its limit is marked with `!`.\n");
     println!("| Model | Source | {sizes} | Entities at 32 px | Triangles a pixel at 32 px |");
     println!("|---{}|", "|--:".repeat(SIZES.len() + 3));
-    let (mut shares, mut over) = (Vec::new(), 0);
+    let mut all = Vec::new();
     for (path, model) in files.iter().zip(&staged) {
         let name = path.file_stem().unwrap_or_default().to_string_lossy();
         let readings = set.measure(model, turn.to_radians());
         let readings = readings.map_err(|cause| format!("{}: {cause}", path.display()))?;
         println!("{}", row(&name, &readings));
-        shares.extend((readings.iter()).map(|r| r.triangles as f64 / r.source_triangles as f64));
-        over += readings.iter().filter(|reading| is_over(reading)).count();
         if let Some(sheets) = arguments.option("--sheets") {
             fs::create_dir_all(sheets)?;
             sheet(&readings).save(Path::new(sheets).join(format!("{name}.png")))?;
         }
+        all.extend(readings);
     }
-    let (cases, share) = (shares.len(), geometric_mean(shares));
+    let (cases, over) = (all.len(), all.iter().filter(|own| is_over(own)).count());
+    let shares = all
+        .iter()
+        .map(|own| own.triangles as f64 / own.source_triangles as f64);
+    let share = geometric_mean(Vec::from_iter(shares));
     println!("\n{over} of {cases} are over their limit. Triangles over the source's: {share:.4}");
+    for size in [32, 16] {
+        let readings = all.iter().filter(|own| own.size == size);
+        let densities = readings.map(|own| own.triangles as f64 / f64::from(own.covered));
+        let density = geometric_mean(Vec::from_iter(densities));
+        println!("Triangles for each covered pixel at {size} px: {density:.2}");
+    }
     Ok(())
 }
 

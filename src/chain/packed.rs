@@ -246,3 +246,50 @@ impl<'a> Unpacker<'a> {
         Some(corners)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use glam::Vec3;
+
+    use super::*;
+    use crate::{chain::Chain, contract::Stop};
+
+    /// A square that morphs into a triangle.
+    fn levels() -> Vec<Level> {
+        let corners = [Vec3::ZERO, Vec3::X, Vec3::new(1.0, 1.0, -0.5), Vec3::Y];
+        let square = TriMesh::new(corners.to_vec(), vec![[0, 1, 2], [0, 2, 3]]);
+        let triangle = TriMesh::new(corners[..3].to_vec(), vec![[0, 1, 2]]);
+        let ancestors = Ancestors::new(vec![[0, 1, 2], [0, 2, 2]], TriMesh::default());
+        let mut levels = [square, triangle].map(|own| Level::new(vec![own]));
+        levels[0].ancestors.push(ancestors);
+        levels.into()
+    }
+
+    fn packed() -> Vec<u8> {
+        let mut out = Packer::default();
+        out.levels(&levels(), 0.25);
+        out.0
+    }
+
+    #[test]
+    fn levels_on_the_grid_come_back_as_they_were() {
+        assert_eq!(Unpacker(&packed()).levels(), Some(levels()));
+    }
+
+    #[test]
+    fn damaged_levels_are_refused_or_can_be_morphed() {
+        let whole = packed();
+        for at in 0..whole.len() {
+            assert_eq!(Unpacker(&whole[..at]).levels(), None);
+            for byte in 0..=u8::MAX {
+                let mut damaged = whole.clone();
+                damaged[at] = byte;
+                let levels = Unpacker(&damaged).levels().unwrap_or_default();
+                let chain = Chain::from_levels(levels, Stop::SmallestLevel);
+                assert!(
+                    (1..chain.levels.len()).all(|own| chain.in_between(own - 1, 0.5).is_some())
+                );
+            }
+        }
+    }
+}

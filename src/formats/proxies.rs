@@ -9,7 +9,7 @@ use super::{
     gltf::{
         json::{floats, list, whole},
         proxies::{NodePart, SceneProxies, parts_of},
-        statics::static_nodes,
+        statics::{mesh_node_count, static_nodes},
     },
 };
 use crate::{
@@ -103,12 +103,13 @@ impl Model {
         let size = Bounds::of_points(nodes.iter().flat_map(|own| boxes(own, false))).diagonal();
         nodes.retain(|own| Bounds::of_points(boxes(own, true)).diagonal() <= SHORT_LINES * size);
 
+        let is_alone = mesh_node_count(root, scene).ok()? == nodes.len();
         let (places, plain) = (parts_of(root, nodes), Material::default());
         let parts = places.iter().map(|own| self.part(own, materials, &plain));
         let bytes = bytes.checked_sub(HEADER_BYTES[0] + HEADER_BYTES[1] * places.len())?;
         let group = Group {
             parts: 0..places.len(),
-            proxies: proxy::build(&Vec::from_iter(parts), settings, bytes),
+            proxies: proxy::build(&Vec::from_iter(parts), is_alone, settings, bytes),
             children: Vec::new(),
         };
         (!group.proxies.is_empty()).then_some(SceneProxies {

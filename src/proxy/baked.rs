@@ -36,6 +36,9 @@ struct Tier {
     texels: f32,
     /// Its share of the bytes.
     bytes: f32,
+    /// The share of the limit on FLIP that its shell gets. With few texels the error varies more with
+    /// the light.
+    flip: f32,
     /// Its levels of the shell.
     levels: Range<usize>,
 }
@@ -45,15 +48,20 @@ const TIERS: [Tier; 2] = [
         size: 1.0,
         texels: 1.8,
         bytes: 0.84,
+        flip: 1.0,
         levels: 0..6,
     },
     Tier {
         size: 1.0 / 3.0,
         texels: 2.2,
         bytes: 0.15,
+        flip: 0.86,
         levels: 3..usize::MAX,
     },
 ];
+/// The factor on a tier's share of FLIP where other parts are drawn beside the shell. It is judged
+/// without them, though it may hide them or show through them.
+const AMONG_OTHERS: f32 = 0.82;
 /// The samples of the views for each pixel, at the largest size.
 const SAMPLES: f32 = 1.6;
 /// A cell of the shell's grid is one sample wide for a model of more than this many triangles. A
@@ -128,7 +136,8 @@ pub(super) fn candidates(
         let first = (tier.levels.start..last).find(fits);
         let levels = &levels[first.unwrap_or(last.saturating_sub(1))..last];
         let shell = (!levels.is_empty()).then(|| {
-            let judge = Judge::new(subject, framings, size);
+            let mut judge = Judge::new(subject, framings, size);
+            judge.share = tier.flip * if subject.is_alone { 1.0 } else { AMONG_OTHERS };
             baker.shell(levels, (judge.least / tier.texels, bytes), &judge)
         });
         let mut all = Vec::from_iter(shell.flatten());

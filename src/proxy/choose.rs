@@ -26,8 +26,14 @@ const SINGLE: (usize, f32) = (600, 32.0);
 const FEWER_ENTITIES: f32 = 0.67;
 
 /// The proxies of some parts, from the finest to the coarsest. Stored, they take at most `bytes`.
-pub(crate) fn build(parts: &[Part], settings: &ProxySettings, bytes: usize) -> Vec<Proxy> {
-    let Some(subject) = Subject::new(parts) else {
+/// `is_alone` tells whether they are all of their model.
+pub(crate) fn build(
+    parts: &[Part],
+    is_alone: bool,
+    settings: &ProxySettings,
+    bytes: usize,
+) -> Vec<Proxy> {
+    let Some(subject) = Subject::new(parts, is_alone) else {
         return Vec::new();
     };
     if parts.len() == 1 && subject.cost(subject.diameter / SINGLE.1) <= ENTITY_COST + SINGLE.0 {

@@ -31,6 +31,8 @@ pub(super) struct Judge<'a> {
     references: References,
     /// The width of a pixel at that size.
     pub least: f32,
+    /// The share of the limit on FLIP that it allows.
+    pub share: f32,
 }
 
 impl<'a> Judge<'a> {
@@ -45,6 +47,7 @@ impl<'a> Judge<'a> {
             subject,
             references: References::draw(&subject.source, framings, sample, halvings, sizes),
             least,
+            share: 1.0,
         }
     }
 
@@ -91,7 +94,7 @@ impl<'a> Judge<'a> {
         };
         let looks_right = |pixel: f32| {
             let [first, grade] = grades.map(|own| Grade::at(pixel, own));
-            let limit = flip_limit(self.subject.diameter / pixel);
+            let limit = self.share * flip_limit(self.subject.diameter / pixel);
             let limit = match kind {
                 ProxyKind::Cards => CARDS_SHARE * limit,
                 _ => (AS_THE_FIRST * first.flip).clamp(LATER_SHARE * limit, limit),

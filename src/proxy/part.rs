@@ -57,6 +57,8 @@ impl<'a> Part<'a> {
 /// The parts of one proxy, in a frame of their own.
 pub(super) struct Subject<'a> {
     pub parts: Vec<Part<'a>>,
+    /// Whether they are all of their model.
+    pub is_alone: bool,
     pub frame: Frame,
     /// The width of a pixel whose levels pass for the source.
     pub finest: f32,
@@ -72,7 +74,7 @@ pub(super) struct Subject<'a> {
 
 impl<'a> Subject<'a> {
     /// `None` if there is nothing to see, or too much.
-    pub fn new(parts: &[Part<'a>]) -> Option<Self> {
+    pub fn new(parts: &[Part<'a>], is_alone: bool) -> Option<Self> {
         let coarsest = parts.iter().filter_map(|own| own.levels.last());
         if coarsest.map(|own| own.0.triangles.len()).sum::<usize>() > HOPELESS {
             return None;
@@ -123,6 +125,7 @@ impl<'a> Subject<'a> {
             sizes: (boxes.iter().map(|own| frame.enter_length(own.diagonal()))).collect(),
             source: scene.objects,
             parts,
+            is_alone,
             frame,
             finest,
             points,

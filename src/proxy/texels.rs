@@ -150,9 +150,9 @@ fn finish_chart(sums: Vec<(Sample, f32)>, chart: &Chart, cut: Cut, fallback: Sam
 /// Makes up for the blur of averaging over a texel, and of the GPU's filter.
 fn sharpen(paints: &mut [Option<Sample>], size: UVec2) {
     let (before, width, amount) = (paints.to_vec(), size.x as usize, SHARPENING);
-    for place in width..before.len() - width {
+    for (place, paint) in (width..before.len() - width).zip(&mut paints[width..]) {
         let near = [place - 1, place + 1, place - width, place + width].map(|own| before[own]);
-        if let (Some(own), [Some(a), Some(b), Some(c), Some(d)]) = (&mut paints[place], near) {
+        if let (Some(own), [Some(a), Some(b), Some(c), Some(d)]) = (paint, near) {
             let (sharp, brightness) = (
                 *own * (1.0 + 4.0 * amount) + (a + b + c + d) * -amount,
                 own.brightness(),

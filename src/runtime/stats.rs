@@ -39,9 +39,12 @@ pub struct LodStats {
     pub pixel_threshold: f32,
 }
 
+/// Neither a proxy nor behind one.
+type Itself = (Without<Covered>, Without<LodProxy>);
+
 pub(super) fn count(
     stats: ResMut<LodStats>,
-    entities: Query<(&LodState, Option<&ViewVisibility>), (Without<Covered>, Without<LodProxy>)>,
+    entities: Query<(&LodState, Option<&ViewVisibility>), Itself>,
     proxies: Query<(&LodProxy, &LodState, &ViewVisibility)>,
     instances: Res<Instances>,
     cache: Res<InBetweens>,

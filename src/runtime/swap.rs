@@ -83,10 +83,10 @@ pub(super) fn show_sources(
     });
 }
 
+type Uncovered = (Allow<Disabled>, Without<Covered>);
+
 /// An entity that was disabled in this frame gets its level too, which is how it is let go of.
-pub(super) fn show_levels(
-    mut entities: Query<(&mut Mesh3d, &mut Spare), (Allow<Disabled>, Without<Covered>)>,
-) {
+pub(super) fn show_levels(mut entities: Query<(&mut Mesh3d, &mut Spare), Uncovered>) {
     entities.iter_mut().for_each(|(mesh, mut spare)| {
         let spare = spare.bypass_change_detection();
         spare.role = match spare.role == Role::Level && spare.trade(mesh) {

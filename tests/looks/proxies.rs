@@ -272,7 +272,8 @@ fn version_1_opens_whole() {
 
 #[test]
 fn proxies_of_an_edited_scene_or_a_later_version_are_dropped_with_a_warning() {
-    let edits: [(fn(&mut Value), &str); 4] = [
+    type Edit = fn(&mut Value);
+    let edits: [(Edit, &str); 4] = [
         (
             |json| json["nodes"][0]["translation"] = json!([0, 3, 0]),
             "have changed",

@@ -48,6 +48,15 @@ pub fn static_nodes(root: &Value, scene: usize) -> Result<Vec<(usize, Affine3A)>
     Ok(nodes)
 }
 
+/// How many nodes of a scene have a mesh, whether they move or not.
+pub fn mesh_node_count(root: &Value, scene: usize) -> Result<usize> {
+    let nodes = walk(root, node_list(root, &root["scenes"][scene]["nodes"])?)?;
+    let meshes = nodes
+        .iter()
+        .filter_map(|own| whole(&root["nodes"][own.0]["mesh"]));
+    Ok(meshes.count())
+}
+
 fn has_rigid_mesh(root: &Value, node: &Value) -> bool {
     let primitives =
         whole(&node["mesh"]).map_or(&[][..], |mesh| list(&root["meshes"][mesh]["primitives"]));

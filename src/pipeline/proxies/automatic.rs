@@ -26,13 +26,11 @@ pub(super) struct Builds {
 
 /// The game has its own plans for the levels of what lies under these.
 type Excepted = Or<(With<NoLods>, With<GenerateLods>)>;
+type NewScene = Changed<SceneParts>;
 
 pub(super) fn build(
     mut state: Local<Builds>,
-    (new, scenes): (
-        Query<Entity, Changed<SceneParts>>,
-        Query<(Entity, &SceneParts)>,
-    ),
+    (new, scenes): (Query<Entity, NewScene>, Query<(Entity, &SceneParts)>),
     mut events: MessageReader<AssetEvent<SceneModel>>,
     (parents, excepted): (Query<&ChildOf>, Query<(), Excepted>),
     (models, server): (Res<Assets<SceneModel>>, Res<AssetServer>),

@@ -38,10 +38,8 @@ pub(super) fn observe(app: &mut App) {
 pub(super) fn bind(
     (mut waiting, mut groups): (ResMut<Waiting>, ResMut<Groups>),
     scenes: Query<(&SceneParts, &GlobalTransform), Allow<Disabled>>,
-    (parents, generators): (
-        Query<&ChildOf, Allow<Disabled>>,
-        Query<(), With<GenerateLods>>,
-    ),
+    parents: Query<&ChildOf, Allow<Disabled>>,
+    generators: Query<(), With<GenerateLods>>,
     models: Res<Assets<SceneModel>>,
     mut commands: Commands,
 ) {

@@ -23,10 +23,6 @@ type Worn = MeshMaterial3d<StandardMaterial>;
 
 /// On an entity that wears a copy of its material for a while, as under the inspector's tint.
 #[derive(Component)]
-#[cfg_attr(
-    not(feature = "inspector"),
-    expect(dead_code, reason = "nothing tints")
-)]
 pub(crate) struct Disguise {
     pub own: Handle<StandardMaterial>,
     /// Any other material on the entity is the game's.
@@ -101,18 +97,14 @@ impl BodyItem<'_, '_> {
     }
 }
 
+type MovedAnchor = (Changed<GlobalTransform>, With<SceneParts>);
 type Altered = Or<(Changed<GlobalTransform>, Changed<Mesh3d>, Changed<Worn>)>;
 type Inherited = Or<(Changed<Visibility>, Changed<LodControl>)>;
 
 /// What has changed without a word to an observer.
 #[derive(SystemParam)]
 pub(super) struct Changes<'w, 's> {
-    anchors: Query<
-        'w,
-        's,
-        (Entity, &'static GlobalTransform),
-        (Changed<GlobalTransform>, With<SceneParts>),
-    >,
+    anchors: Query<'w, 's, (Entity, &'static GlobalTransform), MovedAnchor>,
     parts: Query<'w, 's, (&'static InGroup, Body), Altered>,
     layers: Query<'w, 's, &'static InGroup, Changed<RenderLayers>>,
     inherited: Query<'w, 's, Entity, Inherited>,
