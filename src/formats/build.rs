@@ -16,7 +16,8 @@ const OBJECTS_OF_A_CHAIN: usize = 4;
 
 impl Model {
     /// Builds a chain for every mesh that has triangles and is not skipped, in place of any that it
-    /// had, and drops the proxies. Meshes are built in parallel, and the result does not depend on the thread count.
+    /// had, and drops the proxies. Meshes are built in parallel, and the result does not depend on
+    /// the thread count.
     ///
     /// `progress` is called with the share done, rising from 0 to 1.
     pub fn build_chains(

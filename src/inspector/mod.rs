@@ -40,8 +40,8 @@ pub struct LodInspectorPlugin;
 pub struct LodInspector {
     /// Shows the panel in a window of its own. `true` by default.
     pub open: bool,
-    /// Colours each mesh by its level, and proxies magenta. An entity with a `StandardMaterial` wears a tinted copy of
-    /// it meanwhile, and any other gets a wireframe in that colour.
+    /// Colours each mesh by its level, and proxies magenta. An entity with a `StandardMaterial`
+    /// wears a tinted copy of it meanwhile, and any other gets a wireframe in that colour.
     pub tint: bool,
     /// Draws the edges of each mesh that has levels.
     pub wireframe: bool,

@@ -61,7 +61,7 @@ const TIERS: [Tier; 2] = [
 ];
 /// The factor on a tier's share of FLIP where other parts are drawn beside the shell. It is judged
 /// without them, though it may hide them or show through them.
-const AMONG_OTHERS: f32 = 0.82;
+const AMONG_OTHERS: f32 = 0.75;
 /// The samples of the views for each pixel, at the largest size.
 const SAMPLES: f32 = 1.6;
 /// A cell of the shell's grid is one sample wide for a model of more than this many triangles. A

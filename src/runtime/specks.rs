@@ -114,7 +114,8 @@ pub(super) fn hide(specks: Query<&mut InheritedVisibility, With<Speck>>) {
     }
 }
 
-/// Gives a former speck, or a part that is no longer covered, the visibility that Bevy would have given it.
+/// Gives a former speck, or a part that is no longer covered, the visibility that Bevy would have
+/// given it.
 pub(super) fn reveal<C: Component>(
     revealed: On<Remove, C>,
     own: Query<(&Visibility, Option<&ChildOf>)>,

@@ -48,12 +48,13 @@ impl Cli {
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// Add a chain of levels to every mesh and proxies to the model, in a GLB that a game loads with no asset processor; takes
-    /// a model or a folder of them
+    /// Add a chain of levels to every mesh and proxies to the model, in a GLB that a game loads with
+    /// no asset processor; takes a model or a folder of them
     Build(Build),
     /// Reduce a model to one level of detail
     Simplify(Simplify),
-    /// Write a level, an in-between or a proxy of a built GLB or a stream, or a stream at some triangle count
+    /// Write a level, an in-between or a proxy of a built GLB or a stream, or a stream at some
+    /// triangle count
     Extract(Extract),
     /// Write a stream, which shows a model at once and sharpens it as it arrives
     Stream(Stream),
