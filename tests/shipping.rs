@@ -146,16 +146,18 @@ fn a_processor_with_no_sources_is_stopped_with_advice() {
 
 #[cfg(unix)]
 #[test]
-fn three_hundred_models_are_processed_with_256_open_files() {
-    // The soft limit alone, as on macOS, and both limits.
-    for option in ["-Sn", "-n"] {
-        let root = project(300);
+fn many_models_are_processed_with_256_open_files() {
+    // The soft limit alone, as on macOS, and both limits. Bevy would hold 400 files open to process
+    // 100 models. It holds at most 200 to hash them, however slow the machine is.
+    for (option, models) in [("-Sn", 300), ("-n", 100)] {
+        let root = project(models);
         // The second start finds everything processed.
         for _ in 0..2 {
             let mut shell = Command::new("sh");
             shell.args(["-c", &format!("ulimit {option} 256 && exec \"$0\" \"$@\"")]);
             shell.arg(env::current_exe().unwrap());
-            run(shell, root.path(), "plain", 300).unwrap_or_else(|log| panic!("{option}: {log}"));
+            run(shell, root.path(), "plain", models)
+                .unwrap_or_else(|log| panic!("{option}: {log}"));
         }
     }
 }

@@ -3,6 +3,9 @@
 //! It starts on all files at once, and holds two open for each before our processor gets a say.
 //! The first remedy is to raise the soft limit, which macOS sets to 256. Only if the hard limit is
 //! too low as well is Bevy slowed down, at the two points that a later plugin can reach.
+//!
+//! One limit remains. A file that has waited half a second to be hashed is opened regardless, so on
+//! a slow disk the hard limit must leave room for two files for each asset.
 
 use std::{fs, path::Path, pin::Pin, sync::Once, time::Duration};
 
@@ -46,6 +49,7 @@ pub fn make_room(processor: &AssetProcessor, files: usize) -> bool {
     let log = Box::new(Gate {
         inner: FileTransactionLogFactory::default(),
         most_open,
+        has_begun: false,
     });
     processor.data().set_log_factory(log).is_ok()
 }
@@ -72,6 +76,7 @@ fn lower_reader_limit(readers: u64) {
 struct Gate<T> {
     inner: T,
     most_open: usize,
+    has_begun: bool,
 }
 
 impl ProcessorTransactionLogFactory for Gate<FileTransactionLogFactory> {
@@ -81,8 +86,12 @@ impl ProcessorTransactionLogFactory for Gate<FileTransactionLogFactory> {
 
     fn create_new_log(&self) -> BoxedFuture<'_, Result<Box<dyn ProcessorTransactionLog>>> {
         Box::pin(async {
-            let (inner, most_open) = (self.inner.create_new_log().await?, self.most_open);
-            Ok(Box::new(Gate { inner, most_open }) as Box<dyn ProcessorTransactionLog>)
+            let log = Gate {
+                inner: self.inner.create_new_log().await?,
+                most_open: self.most_open,
+                has_begun: false,
+            };
+            Ok(Box::new(log) as Box<dyn ProcessorTransactionLog>)
         })
     }
 }
@@ -90,6 +99,9 @@ impl ProcessorTransactionLogFactory for Gate<FileTransactionLogFactory> {
 impl ProcessorTransactionLog for Gate<Box<dyn ProcessorTransactionLog>> {
     fn begin_processing<'a>(&'a mut self, asset: &'a AssetPath) -> BoxedFuture<'a, Result> {
         Box::pin(async {
+            if !std::mem::replace(&mut self.has_begun, true) {
+                wait_for_hashing().await;
+            }
             let most_open = self.most_open;
             for _ in (0..PATIENCE).take_while(|_| open_files() > most_open) {
                 Timer::after(POLL).await;
@@ -107,7 +119,22 @@ impl ProcessorTransactionLog for Gate<Box<dyn ProcessorTransactionLog>> {
     }
 }
 
+/// Queues behind the files that wait to be hashed, once for the asset and once for its `.meta`, so
+/// that processing does not take the open files and the time that hashing needs.
+async fn wait_for_hashing() {
+    let reader: &dyn ErasedAssetReader = &FileAssetReader::new("");
+    for _ in 0..2 {
+        drop(reader.read(Path::new("\0")).await);
+    }
+}
+
 /// 0 on a system that does not tell.
 fn open_files() -> usize {
-    fs::read_dir("/dev/fd").map_or(0, Iterator::count)
+    /// `EMFILE`: there is no room even to look.
+    const TOO_MANY: i32 = 24;
+    match fs::read_dir("/dev/fd") {
+        Ok(files) => files.count(),
+        Err(error) if error.raw_os_error() == Some(TOO_MANY) => usize::MAX,
+        Err(_) => 0,
+    }
 }
