@@ -5,7 +5,7 @@ pub use crate::pipeline::processed_assets;
 #[cfg(feature = "plugin")]
 pub use crate::{
     LodPlugin,
-    pipeline::{GenerateLods, LodBuilds, LodCache, LodChain, MeshLod, NoLods},
+    pipeline::{GenerateLods, GenerateProxies, LodBuilds, LodCache, LodChain, MeshLod, NoLods},
     runtime::{
         LodCamera, LodChanged, LodConfig, LodControl, LodDiagnosticsPlugin, LodProxy, LodState,
         LodStats, LodSystems,

@@ -98,6 +98,15 @@ impl Image {
         (largest.size, largest.texels.as_flattened(), space)
     }
 
+    /// Its largest mipmap that has no more texels a side.
+    #[cfg(feature = "pbr")]
+    pub(crate) fn shrunk(&self, side: u32) -> Option<Self> {
+        let mut mipmaps = self.mipmaps.iter();
+        let fitting = mipmaps.find(|own| own.size.max_element() <= side)?;
+        let bytes = fitting.texels.as_flattened().to_vec();
+        Self::from_rgba(fitting.size, bytes, self.to_rgba().2)
+    }
+
     /// Decodes a PNG, JPEG or WebP file, or says why it cannot.
     pub(crate) fn decode(file: &[u8], space: ColorSpace) -> Result<Self, String> {
         let reader = ImageReader::new(Cursor::new(file)).with_guessed_format();

@@ -45,8 +45,8 @@ impl Packer {
     }
 
     /// Writes at least one level. Positions are rounded to multiples of `step`, so those that were
-    /// equal stay so.
-    pub fn levels(&mut self, levels: &[Level], step: f32) {
+    /// equal stay so. The steps of the attributes are multiplied by `fineness`.
+    pub fn levels(&mut self, levels: &[Level], step: f32, fineness: f32) {
         self.count(levels.len());
         self.float(step);
         self.count(levels[0].primitives.len());
@@ -60,22 +60,22 @@ impl Packer {
             }
             for (number, level) in levels.iter().enumerate() {
                 let mesh = &level.primitives[at];
-                self.vertices(mesh, step);
+                self.vertices(mesh, step, fineness);
                 self.triangles(&mesh.triangles);
                 if number + 1 < levels.len() {
-                    self.vertices(&level.ancestors[at].ghosts, step);
+                    self.vertices(&level.ancestors[at].ghosts, step, fineness);
                     self.ancestors(mesh, &level.ancestors[at].corners);
                 }
             }
         }
     }
 
-    fn vertices(&mut self, mesh: &TriMesh, step: f32) {
+    fn vertices(&mut self, mesh: &TriMesh, step: f32, fineness: f32) {
         self.count(mesh.positions.len());
         self.columns(bytemuck::cast_slice(&mesh.positions), 3, step);
         for (semantic, step) in &ATTRIBUTES {
             if let Some(attribute) = mesh.attribute(semantic) {
-                self.columns(&attribute.values, attribute.width, *step);
+                self.columns(&attribute.values, attribute.width, step * fineness);
             }
         }
     }
@@ -153,7 +153,7 @@ impl<'a> Unpacker<'a> {
     }
 
     /// At least one level. Their meshes are valid, and each has a geomorph to the next.
-    pub fn levels(&mut self) -> Option<Vec<Level>> {
+    pub fn levels(&mut self, fineness: f32) -> Option<Vec<Level>> {
         let (count, step, primitives) = (self.length()?, self.float()?, self.length()?);
         let mut levels = Vec::new();
         for _ in 0..count {
@@ -169,11 +169,11 @@ impl<'a> Unpacker<'a> {
                 .map(|_| self.count().filter(|&width| width <= 4));
             let widths: Vec<usize> = widths.collect::<Option<_>>()?;
             for (number, level) in levels.iter_mut().enumerate() {
-                let mut mesh = self.vertices(&widths, step)?;
+                let mut mesh = self.vertices(&widths, step, fineness)?;
                 mesh.triangles = self.triangles()?;
                 mesh.validate().ok()?;
                 if number + 1 < count {
-                    let ghosts = self.vertices(&widths, step)?;
+                    let ghosts = self.vertices(&widths, step, fineness)?;
                     ghosts.validate().ok()?;
                     level
                         .ancestors
@@ -195,12 +195,12 @@ impl<'a> Unpacker<'a> {
         is_sound.then_some(levels)
     }
 
-    fn vertices(&mut self, widths: &[usize], step: f32) -> Option<TriMesh> {
+    fn vertices(&mut self, widths: &[usize], step: f32, fineness: f32) -> Option<TriMesh> {
         let count = self.length()?;
         let positions = bytemuck::pod_collect_to_vec(&self.columns(count, 3, step)?);
         let mut mesh = TriMesh::new(positions, Vec::new());
         for ((semantic, step), &width) in ATTRIBUTES.iter().zip(widths).filter(|own| *own.1 > 0) {
-            let mut values = self.columns(count, width, *step)?;
+            let mut values = self.columns(count, width, step * fineness)?;
             if matches!(semantic, Semantic::Normal | Semantic::Tangent) && width >= 3 {
                 for row in values.chunks_exact_mut(width) {
                     let direction = glam::Vec3::from_slice(row).normalize_or(glam::Vec3::Y);
@@ -267,24 +267,24 @@ mod tests {
 
     fn packed() -> Vec<u8> {
         let mut out = Packer::default();
-        out.levels(&levels(), 0.25);
+        out.levels(&levels(), 0.25, 1.0);
         out.0
     }
 
     #[test]
     fn levels_on_the_grid_come_back_as_they_were() {
-        assert_eq!(Unpacker(&packed()).levels(), Some(levels()));
+        assert_eq!(Unpacker(&packed()).levels(1.0), Some(levels()));
     }
 
     #[test]
     fn damaged_levels_are_refused_or_can_be_morphed() {
         let whole = packed();
         for at in 0..whole.len() {
-            assert_eq!(Unpacker(&whole[..at]).levels(), None);
+            assert_eq!(Unpacker(&whole[..at]).levels(1.0), None);
             for byte in 0..=u8::MAX {
                 let mut damaged = whole.clone();
                 damaged[at] = byte;
-                let levels = Unpacker(&damaged).levels().unwrap_or_default();
+                let levels = Unpacker(&damaged).levels(1.0).unwrap_or_default();
                 let chain = Chain::from_levels(levels, Stop::SmallestLevel);
                 assert!(
                     (1..chain.levels.len()).all(|own| chain.in_between(own - 1, 0.5).is_some())

@@ -16,7 +16,10 @@ use crate::{
     appearance::Material,
     chain::LodSettings,
     mesh::Bounds,
-    proxy::{self, Group, Part, Proxy, ProxySettings},
+    proxy::{
+        self, Group, Part, Proxy, ProxySettings,
+        tree::{self, Unit},
+    },
 };
 
 /// By default proxies may take this many bytes, or this share of the file if that is more.
@@ -105,18 +108,37 @@ impl Model {
 
         let is_alone = mesh_node_count(root, scene).ok()? == nodes.len();
         let (places, plain) = (parts_of(root, nodes), Material::default());
-        let parts = places.iter().map(|own| self.part(own, materials, &plain));
+        let parts = Vec::from_iter(places.iter().map(|own| self.part(own, materials, &plain)));
         let bytes = bytes.checked_sub(HEADER_BYTES[0] + HEADER_BYTES[1] * places.len())?;
-        let group = Group {
+        let mut group = Group {
             parts: 0..places.len(),
-            proxies: proxy::build(&Vec::from_iter(parts), is_alone, settings, bytes),
-            children: Vec::new(),
+            proxies: proxy::build(&parts, is_alone, settings, bytes),
+            ..Group::default()
         };
-        (!group.proxies.is_empty()).then_some(SceneProxies {
+        let left = match settings.max_bytes {
+            Some(_) => bytes.saturating_sub(group.to_bytes().len()),
+            None => bytes,
+        };
+        let order = tree::grow(&mut group, (&parts, &self.units(&places)), settings, left);
+        (!group.proxies.is_empty() || !group.children.is_empty()).then(|| SceneProxies {
             scene,
-            parts: places,
+            parts: order.into_iter().map(|own| places[own]).collect(),
             group,
         })
+    }
+
+    /// The parts of each node.
+    fn units(&self, places: &[NodePart]) -> Vec<Unit<'_>> {
+        let mut next = 0;
+        let unit = |own: &[NodePart]| {
+            next += own.len();
+            Unit {
+                parts: next - own.len()..next,
+                mesh: own[0].mesh,
+                primitives: self.meshes[own[0].mesh].primitives(),
+            }
+        };
+        places.chunk_by(|a, b| a.node == b.node).map(unit).collect()
     }
 
     /// Where a part is among its mesh's primitives that have triangles.
@@ -146,6 +168,7 @@ impl Model {
             material_id: index.unwrap_or(usize::MAX),
             is_textured: index.is_some_and(|own| names_a_texture(&root["materials"][own])),
             transform: part.transform,
+            is_mirrored: part.transform.matrix3.determinant() < 0.0,
         }
     }
 }

@@ -69,6 +69,11 @@ impl History {
     pub fn is_modified(&self) -> bool {
         self.modified > 0
     }
+
+    #[cfg(feature = "pbr")]
+    pub fn is_gone(&self) -> bool {
+        self.is_removed
+    }
 }
 
 /// Has an entry for every asset that was written or dropped.

@@ -15,9 +15,9 @@
 
 pub(crate) mod asset;
 pub(crate) mod background;
-mod builder;
+pub(crate) mod builder;
 pub(crate) mod edits;
-mod generate;
+pub(crate) mod generate;
 pub(crate) mod load;
 #[cfg(feature = "processor")]
 mod process;
@@ -33,18 +33,18 @@ use bevy::{
 };
 pub use builder::LodCache;
 pub(crate) use generate::MeshSwapper;
-pub use generate::{GenerateLods, LodBuilds, NoLods};
+pub use generate::{GenerateLods, GenerateProxies, LodBuilds, NoLods};
 #[cfg(feature = "processor")]
 pub use process::{LodProcessor, LodProcessorSettings, processed_assets};
 
 use crate::{LodPlugin, chain::LodSettings};
 
 /// Raised whenever the engine makes other levels of the same input within one release.
-const ENGINE: u32 = 4;
+const ENGINE: u32 = 5;
 
 /// The plugin's settings, which lie under those of every model.
 #[derive(Resource)]
-struct DefaultSettings(LodSettings);
+pub(crate) struct DefaultSettings(pub LodSettings);
 
 /// Adds the ways to a chain. `S` is the runtime's component.
 pub(crate) fn install<S: MeshSwapper>(app: &mut App, plugin: &LodPlugin) {

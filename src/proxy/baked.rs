@@ -254,7 +254,7 @@ impl<'a> Baker<'a> {
         )?;
         let mut proxy = self.with_glass(proxy, judge.least);
         proxy.chain.levels[0].visible_error = judge.least;
-        let left = bytes.saturating_sub(proxy.to_bytes().len());
+        let left = bytes.saturating_sub(proxy.to_bytes(None).len());
         proxy.textures = Some(texels.finish(&atlas, Cut::Below(LEAST_COVER), left)?);
         judge.judge(proxy)
     }

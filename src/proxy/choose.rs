@@ -23,7 +23,7 @@ const WORTHWHILE: f32 = 0.85;
 /// own chain then does about as well.
 const SINGLE: (usize, f32) = (600, 32.0);
 /// Parts are merged only if that leaves at most this share of the entities.
-const FEWER_ENTITIES: f32 = 0.67;
+pub(super) const FEWER_ENTITIES: f32 = 0.67;
 
 /// The proxies of some parts, from the finest to the coarsest. Stored, they take at most `bytes`.
 /// `is_alone` tells whether they are all of their model.
@@ -75,12 +75,12 @@ pub(crate) fn build(
 
 /// Drops the finest levels, which are shown least often, until the rest take at most `bytes`.
 fn fit(proxies: &mut Vec<Proxy>, bytes: usize) {
-    let mut sizes: Vec<usize> = proxies.iter().map(|own| own.to_bytes().len()).collect();
+    let mut sizes: Vec<usize> = proxies.iter().map(|own| own.to_bytes(None).len()).collect();
     while sizes.iter().sum::<usize>() > bytes {
         let count = proxies[0].chain.levels.len();
         if count > 1 && proxies[0].textures.is_none() {
             proxies[0].keep_levels(1..count);
-            sizes[0] = proxies[0].to_bytes().len();
+            sizes[0] = proxies[0].to_bytes(None).len();
         } else {
             proxies.remove(0);
             sizes.remove(0);
@@ -163,6 +163,7 @@ impl Proxy {
             chain: Chain::from_levels(levels, Stop::SmallestLevel),
             lenders,
             textures,
+            stored: None,
         })
     }
 

@@ -25,9 +25,8 @@ pub(super) fn batches(parts: &[Part], wanted: impl Fn(&Part) -> bool) -> Vec<Vec
         .enumerate()
         .filter(|own| !own.1.levels.is_empty());
     for (place, part) in drawn.filter(|own| wanted(own.1)) {
-        let is_mirrored = part.transform.matrix3.determinant() < 0.0;
         batches
-            .entry((part.material_id, is_mirrored))
+            .entry((part.material_id, part.is_mirrored))
             .or_default()
             .push(place);
     }
@@ -50,9 +49,8 @@ pub(super) fn merged(subject: &Subject, pixel: f32) -> Option<Proxy> {
         ..Looks::default()
     };
     // The first level loses little more than the buried triangles.
-    let counts = std::iter::successors(triangle_count(&meshes).checked_sub(1), |&count| {
-        Some((count as f32 * RATIO) as usize).filter(|&next| next >= FEWEST * batches.len())
-    });
+    let first = triangle_count(&meshes).saturating_sub(1);
+    let counts = [first].into_iter().chain(counts(first, batches.len()));
     let (settings, counts) = (
         ChainSettings::default(),
         counts.filter(|&own| own > 0).collect(),
@@ -60,6 +58,14 @@ pub(super) fn merged(subject: &Subject, pixel: f32) -> Option<Proxy> {
     let levels = Chain::unmeasured_levels(&meshes, Some(&looks), &settings, counts);
     let lenders = batches.iter().map(|own| Some(own[0])).collect();
     Proxy::new(ProxyKind::Merged, levels, lenders, None)
+}
+
+/// The triangles of the levels after one that has so many, in so many meshes.
+pub(super) fn counts(triangles: usize, meshes: usize) -> Vec<usize> {
+    let next = |&count: &usize| {
+        Some((count as f32 * RATIO) as usize).filter(|&next| next >= FEWEST * meshes.max(1))
+    };
+    std::iter::successors(next(&triangles), next).collect()
 }
 
 /// One mesh of a batch of parts, with those attributes that their material can show.

@@ -32,12 +32,13 @@ mod shell;
 mod stored;
 mod texels;
 mod textures;
+pub(crate) mod tree;
 mod views;
 
-use std::{fmt, ops::Range};
+use std::{fmt, ops::Range, sync::Arc};
 
-use crate::chain::Chain;
 pub use crate::chain::ProxySettings;
+use crate::chain::{Chain, Level};
 pub(crate) use {
     choose::build,
     part::Part,
@@ -82,6 +83,8 @@ pub struct Proxy {
     /// For each primitive, the part whose material it has, or `None` for the baked one.
     pub(crate) lenders: Vec<Option<usize>>,
     pub(crate) textures: Option<Textures>,
+    /// The bytes that it was read from.
+    stored: Option<Arc<[u8]>>,
 }
 
 impl Proxy {
@@ -94,6 +97,17 @@ impl Proxy {
     pub(crate) fn visible_error(&self) -> f32 {
         self.chain.levels[0].visible_error
     }
+
+    /// The level that is due where a pixel is this wide, or else the first.
+    pub(crate) fn level_at(&self, pixel: f32) -> &Level {
+        let levels = &self.chain.levels;
+        &levels[levels[1..].partition_point(|level| level.visible_error <= pixel)]
+    }
+
+    /// Follows the parts to their new places.
+    fn renumber(&mut self, place: impl Fn(usize) -> usize) {
+        (self.lenders.iter_mut().flatten()).for_each(|own| *own = place(*own));
+    }
 }
 
 /// Some parts that lie together, and their proxies.
@@ -103,6 +117,9 @@ pub(crate) struct Group {
     pub parts: Range<usize>,
     /// From the finest to the coarsest.
     pub proxies: Vec<Proxy>,
-    /// Smaller groups within it, in the order of their parts. No two share a part.
+    /// Smaller groups within it, in the order of their parts. No two share a part, unless
+    /// they are chunks, each of which has some of the triangles of all its parts.
     pub children: Vec<Group>,
+    /// In a [surface](tree::surface), the step that all its positions are stored to.
+    pub grid: Option<f32>,
 }

@@ -30,9 +30,31 @@ pub(crate) struct Part<'a> {
     /// Whether the material may read texture coordinates.
     pub is_textured: bool,
     pub transform: Affine3A,
+    /// Whether Bevy draws it with its winding reversed.
+    pub is_mirrored: bool,
 }
 
 impl<'a> Part<'a> {
+    /// A mesh that is already in the scene's space, and is drawn as this part is.
+    pub(super) fn placed(&self, mesh: &'a TriMesh) -> Self {
+        Self {
+            levels: vec![(mesh, 0.0)],
+            transform: Affine3A::IDENTITY,
+            ..*self
+        }
+    }
+
+    /// A box round its source, in the scene.
+    pub(super) fn bounds(&self) -> Bounds {
+        let source = self.levels.first().map_or(&[][..], |own| &own.0.positions);
+        // A few thousand of the points give nearly the same box.
+        let points = source.iter().step_by(source.len() / 4096 + 1);
+        let points = points.map(|&at| self.transform.transform_point3(at));
+        Bounds::of_points(
+            points.chain(source.is_empty().then(|| self.transform.translation.into())),
+        )
+    }
+
     pub fn scale(&self) -> f32 {
         let matrix = self.transform.matrix3;
         let axes = [matrix.x_axis, matrix.y_axis, matrix.z_axis];

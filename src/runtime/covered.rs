@@ -10,14 +10,15 @@ use crate::proxy::ProxyKind;
 
 /// On an entity that the runtime has spawned to stand in for the parts of a distant model.
 ///
-/// Its [`ChildOf`] names the model's root, so that picking events bubble up to it. It is not among
-/// that root's [`Children`], so what walks the hierarchy, as colliders do, never meets it.
+/// Its [`ChildOf`] names the root of the model or the world, or the mesh that it is a chunk of, so
+/// that picking events bubble up to it. It is not among that entity's [`Children`], so what walks the hierarchy, as colliders do, never meets it.
 #[derive(Component, Clone, Debug, PartialEq, Reflect)]
 #[reflect(Component, Clone, Debug, PartialEq)]
 pub struct LodProxy {
     pub(super) kind: ProxyKind,
     pub(super) parts: usize,
     pub(super) source_triangles: usize,
+    pub(super) depth: usize,
 }
 
 impl LodProxy {
@@ -29,6 +30,11 @@ impl LodProxy {
     /// How many entities it stands in for.
     pub fn parts(&self) -> usize {
         self.parts
+    }
+
+    /// How many groups lie above its own in their tree. It is 0 for a model on its own.
+    pub fn depth(&self) -> usize {
+        self.depth
     }
 }
 

@@ -120,7 +120,7 @@ impl Layout {
 /// A document and its buffers, with a limit on how much may be decoded from them.
 pub struct Reader<'a> {
     pub json: &'a Value,
-    buffers: &'a [Vec<u8>],
+    pub buffers: &'a [Vec<u8>],
     /// Bytes left. Shared and sparse accessors could otherwise fill the memory from a tiny file.
     allowance: Cell<usize>,
 }

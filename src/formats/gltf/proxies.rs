@@ -129,8 +129,12 @@ fn read(reader: &Reader, scene: usize, extension: &Value) -> Result<SceneProxies
     if checksum(reader.json, &parts, bytes) != header.checksum {
         return Err(changed());
     }
-    let group =
-        Group::from_bytes(bytes, parts.len()).ok_or_else(|| fault!("their data is damaged"))?;
+    let group = Group::from_bytes(
+        bytes,
+        parts.len(),
+        reader.buffers.iter().map(Vec::len).sum(),
+    );
+    let group = group.ok_or_else(|| fault!("their data is damaged"))?;
     Ok(SceneProxies {
         scene,
         parts,

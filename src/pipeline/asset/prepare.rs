@@ -64,11 +64,6 @@ impl PreparedChain {
         }
     }
 
-    #[cfg(feature = "pbr")]
-    pub(crate) fn extent(&self) -> &Extent {
-        &self.extent
-    }
-
     /// The meshes of level 0, for a chain whose source is no asset yet.
     #[cfg(feature = "pbr")]
     pub(crate) fn first_level(&self) -> impl Iterator<Item = Mesh> {

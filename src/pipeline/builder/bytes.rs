@@ -243,7 +243,7 @@ impl Bytes for SceneProxies {
 
     fn read(bytes: &mut &[u8]) -> Option<Self> {
         let (scene, parts): (_, Vec<NodePart>) = (Bytes::read(bytes)?, Bytes::read(bytes)?);
-        let group = Group::from_bytes(&Vec::read(bytes)?, parts.len())?;
+        let group = Group::from_bytes(&Vec::read(bytes)?, parts.len(), usize::MAX)?;
         Some(Self {
             scene,
             parts,

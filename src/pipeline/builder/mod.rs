@@ -3,6 +3,7 @@
 
 mod bytes;
 mod cache;
+mod group;
 mod request;
 #[cfg(target_arch = "wasm32")]
 mod worker;
@@ -14,6 +15,8 @@ use std::sync::{
 
 use bevy::prelude::*;
 pub use cache::LodCache;
+#[cfg(feature = "pbr")]
+pub(super) use group::{GroupRequest, Placed};
 pub(super) use request::{
     FileRequest, Key, MeshRequest, Request, Response, Sidecar, TangentRequest,
 };
@@ -30,9 +33,9 @@ pub(super) async fn run(request: Request) -> Result<Response, String> {
 }
 
 #[derive(Resource, Clone, Deref)]
-pub(super) struct Builder(Arc<Shared>);
+pub(crate) struct Builder(Arc<Shared>);
 
-pub(super) struct Shared {
+pub(crate) struct Shared {
     cache: Option<LodCache>,
     /// How many requests have been built, and how many were in the cache.
     built: AtomicUsize,
@@ -65,13 +68,17 @@ impl Builder {
     }
 
     /// For a request that is not expected again.
-    pub async fn build(&self, request: Request) -> Result<Response, String> {
+    pub(super) async fn build(&self, request: Request) -> Result<Response, String> {
         let response = run(request).await?;
         (self.built).fetch_add(usize::from(!response.was_stored), Relaxed);
         Ok(response)
     }
 
-    pub async fn find_or_build(&self, key: Key, request: Request) -> Result<Response, String> {
+    pub(super) async fn find_or_build(
+        &self,
+        key: Key,
+        request: Request,
+    ) -> Result<Response, String> {
         let Some(cache) = self.cache.clone() else {
             return self.build(request).await;
         };

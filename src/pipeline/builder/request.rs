@@ -1,6 +1,9 @@
 //! The long jobs. Each holds all that its result depends on, and uses no clock, file or log.
 
-use super::bytes::{Bytes, enums, structs};
+use super::{
+    bytes::{Bytes, enums, structs},
+    group::GroupRequest,
+};
 use crate::{
     appearance::Material,
     chain::{Chain, LodSettings, Looks},
@@ -16,6 +19,7 @@ pub enum Request {
     File(FileRequest),
     Mesh(MeshRequest),
     Tangents(TangentRequest),
+    Group(GroupRequest),
 }
 
 /// The chains and proxies of a glTF or GLB file, as the asset processor would build them. A file that has
@@ -47,17 +51,20 @@ pub struct TangentRequest {
     pub primitives: Vec<usize>,
 }
 
+#[derive(Default)]
 pub struct Response {
     /// One for each mesh.
     pub chains: Vec<Option<StoredChain>>,
     pub proxies: Vec<SceneProxies>,
+    /// The stored form of a [`GroupRequest`]'s group.
+    pub group: Vec<u8>,
     pub warnings: Vec<String>,
     /// Whether the chains were in the file.
     pub was_stored: bool,
 }
 
 enums! {
-    Request { 0 File(file), 1 Mesh(mesh), 2 Tangents(tangents) }
+    Request { 0 File(file), 1 Mesh(mesh), 2 Tangents(tangents), 3 Group(group) }
 }
 
 structs! {
@@ -65,7 +72,7 @@ structs! {
     Sidecar { path, contents }
     MeshRequest { primitives, materials, is_guess, settings }
     TangentRequest { chain, primitives }
-    Response { chains, proxies, warnings, was_stored }
+    Response { chains, proxies, group, warnings, was_stored }
 }
 
 impl Request {
@@ -83,6 +90,10 @@ impl Request {
         match self {
             Self::File(file) => file.run().map_err(|error| error.to_string()),
             Self::Mesh(mesh) => mesh.run().map(Response::of),
+            Self::Group(group) => Ok(Response {
+                group: group.run().to_bytes(),
+                ..Response::default()
+            }),
             Self::Tangents(mut request) => {
                 tangents::generate(&mut request.chain, &request.primitives);
                 Ok(Response::of(request.chain))
@@ -111,6 +122,7 @@ impl FileRequest {
         Ok(Response {
             warnings: model.warnings().to_vec(),
             proxies: model.take_proxies(),
+            group: Vec::new(),
             chains: model.into_chains(),
             was_stored,
         })
@@ -135,9 +147,7 @@ impl Response {
         let primitives = (0..chain.levels[0].primitives.len()).collect();
         Self {
             chains: vec![Some(StoredChain { chain, primitives })],
-            proxies: Vec::new(),
-            warnings: Vec::new(),
-            was_stored: false,
+            ..Self::default()
         }
     }
 

@@ -9,7 +9,8 @@ use bevy::{
 };
 
 use super::{
-    Automatic, GenerateLods, MeshSwapper, NoLods, files::Origin, jobs::Jobs, rebuild::Rebuild,
+    Automatic, GenerateLods, GenerateProxies, MeshSwapper, NoLods, files::Origin, jobs::Jobs,
+    rebuild::Rebuild,
 };
 use crate::{
     chain::ChainSettings,
@@ -58,7 +59,12 @@ pub fn assign<S: MeshSwapper>(
     }
 }
 
-type MovedOrReset = Or<(Changed<GenerateLods>, Added<NoLods>, Changed<ChildOf>)>;
+type MovedOrReset = Or<(
+    Changed<GenerateLods>,
+    Added<GenerateProxies>,
+    Added<NoLods>,
+    Changed<ChildOf>,
+)>;
 
 /// Everything that can change an entity's wish.
 #[derive(SystemParam)]
@@ -66,6 +72,7 @@ pub struct Changes<'w, 's> {
     roots: Query<'w, 's, Entity, MovedOrReset>,
     meshes: Query<'w, 's, Entity, Changed<Mesh3d>>,
     no_longer_roots: RemovedComponents<'w, 's, GenerateLods>,
+    no_longer_worlds: RemovedComponents<'w, 's, GenerateProxies>,
     opted_in: RemovedComponents<'w, 's, NoLods>,
     orphans: RemovedComponents<'w, 's, ChildOf>,
     enabled: RemovedComponents<'w, 's, Disabled>,
@@ -77,7 +84,7 @@ impl Changes<'_, '_> {
     fn entities<S: MeshSwapper>(&mut self, scene: &Scene<S>, jobs: &Jobs) -> EntityHashSet {
         let mut touched = EntityHashSet::new();
         let lost = self.no_longer_roots.read().chain(self.orphans.read());
-        let lost = lost.chain(self.opted_in.read());
+        let lost = (lost.chain(self.opted_in.read())).chain(self.no_longer_worlds.read());
         for root in self.roots.iter().chain(lost).chain(self.enabled.read()) {
             if touched.insert(root) {
                 touched.extend(scene.children.iter_descendants(root));
@@ -117,6 +124,7 @@ pub struct Scene<'w, 's, S: MeshSwapper> {
     defaults: Res<'w, DefaultSettings>,
     automatic: Option<Res<'w, Automatic>>,
     roots: Query<'w, 's, &'static GenerateLods>,
+    worlds: Query<'w, 's, (), With<GenerateProxies>>,
     opted_out: Query<'w, 's, (), With<NoLods>>,
     rebuilds: Query<'w, 's, &'static Rebuild>,
     single_levels: Query<'w, 's, (), With<SingleLevel>>,
@@ -137,6 +145,10 @@ impl<S: MeshSwapper> Scene<'_, '_, S> {
     /// The entity and its ancestors.
     fn line(&self, entity: Entity) -> impl Iterator<Item = Entity> {
         std::iter::once(entity).chain(self.parents.iter_ancestors(entity))
+    }
+
+    fn is_in_world(&self, entity: Entity) -> bool {
+        self.line(entity).any(|own| self.worlds.contains(own))
     }
 
     /// The nearest [`GenerateLods`] at or above the entity.
@@ -174,6 +186,7 @@ impl<S: MeshSwapper> Scene<'_, '_, S> {
         let layers = match root {
             Some(root) => &root.settings.over(&self.defaults.0),
             None if is_rebuilt || is_loaded => &self.defaults.0,
+            None if !is_marked && self.is_in_world(entity) => &self.defaults.0,
             None => return None,
         };
         let (mesh_name, name) = self.names.get(entity).ok()?;
@@ -189,7 +202,7 @@ impl<S: MeshSwapper> Scene<'_, '_, S> {
                 (None, Some(name)) => format!("the mesh of {name:?}"),
                 (None, None) => format!("the mesh of entity {entity}"),
             },
-            is_automatic: root.is_none() && !is_rebuilt,
+            is_automatic: root.is_none() && !is_rebuilt && is_loaded,
         })
     }
 
@@ -197,7 +210,9 @@ impl<S: MeshSwapper> Scene<'_, '_, S> {
     /// siblings lack.
     fn family(&self, entity: Entity) -> Option<Family> {
         let seat = self.seat(entity)?;
-        let is_asked = self.automatic.is_some() || self.rebuilds.contains(entity);
+        let is_asked = self.automatic.is_some()
+            || self.rebuilds.contains(entity)
+            || self.is_in_world(seat.parent);
         if (!is_asked || self.roots.contains(entity)) && self.root(seat.parent).is_none() {
             return None;
         }

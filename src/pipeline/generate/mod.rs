@@ -13,6 +13,8 @@ mod standard;
 use bevy::prelude::*;
 #[cfg(feature = "pbr")]
 pub(super) use files::{Files, Origin};
+#[cfg(feature = "pbr")]
+pub(crate) use materials::{Lookup, Wardrobe};
 
 use super::load;
 use crate::chain::LodSettings;
@@ -69,6 +71,33 @@ impl GenerateLods {
     }
 }
 
+/// Builds a tree of proxies in the background, for all that stands still on and below this entity.
+///
+/// ```
+/// # use bevy::prelude::*;
+/// # use bevy_geomorph::prelude::*;
+/// fn spawn_city(mut commands: Commands, assets: Res<AssetServer>) {
+///     let tower = assets.load("tower.glb#Scene0");
+///     let city = commands.spawn((Transform::default(), Visibility::default(), GenerateProxies)).id();
+///     for lot in 0..10_000 {
+///         let place = Transform::from_xyz((lot % 100 * 20) as f32, 0.0, (lot / 100 * 20) as f32);
+///         commands.spawn((WorldAssetRoot(tower.clone()), place, ChildOf(city)));
+///     }
+/// }
+/// ```
+///
+/// Distant things that lie together are then drawn as a few entities. A large mesh is drawn in
+/// chunks, so that only its near side is fine, and tiles that meet stay closed. Meshes that have no
+/// levels get them, as with [`GenerateLods`].
+///
+/// The game may change, add and remove things at any time. Only the proxies that hold them fall back,
+/// and are built again once all is still. [`LodBuilds`] counts the builds, which use the disk cache.
+/// Proxies need the feature `pbr`, and meshes that have a `StandardMaterial`.
+#[derive(Component, Clone, Copy, Debug, Default, PartialEq, Eq, Reflect)]
+#[reflect(Component, Clone, Debug, Default, PartialEq)]
+#[require(Transform, Visibility)]
+pub struct GenerateProxies;
+
 /// Keeps the mesh of this entity, and all meshes below it, at full detail.
 ///
 /// No levels are built for them while the game runs, and those that they have are not shown.
@@ -89,9 +118,10 @@ pub struct NoLods;
 #[reflect(Resource, Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct LodBuilds {
-    /// The spawned meshes that are waiting for their levels. Copies of a mesh count once.
+    /// The spawned meshes that are waiting for their levels. Copies of a mesh count once. The
+    /// groups under a [`GenerateProxies`] that are waiting for their proxies count too.
     pub pending: usize,
-    /// The files and single meshes that have been built since the start.
+    /// The files, single meshes and groups that have been built since the start.
     pub built: usize,
     /// Those that came from the [disk cache](super::LodCache) instead.
     pub cached: usize,
@@ -109,9 +139,13 @@ pub(crate) trait MeshSwapper: Component {
 
 /// Starts and collects the builds, and fills in [`LodBuilds`].
 #[derive(SystemSet, Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) struct BuildSystems;
+pub(crate) struct BuildSystems;
 
-type Asking = Or<(With<GenerateLods>, With<rebuild::Rebuild>)>;
+type Asking = Or<(
+    With<GenerateLods>,
+    With<GenerateProxies>,
+    With<rebuild::Rebuild>,
+)>;
 
 fn in_use(
     asking: Query<(), Asking>,
@@ -131,6 +165,7 @@ pub(super) fn install<S: MeshSwapper>(app: &mut App, automatic: bool) {
     // `Last` comes after the frame's asset events and before the renderer takes its meshes away.
     let build = (jobs::follow_assets, jobs::advance).chain();
     app.register_type::<GenerateLods>()
+        .register_type::<GenerateProxies>()
         .register_type::<LodBuilds>()
         .init_resource::<LodBuilds>()
         .insert_resource(files)

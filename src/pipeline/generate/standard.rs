@@ -58,11 +58,15 @@ impl Wardrobe<'_, '_> {
     }
 
     fn material(&self, entity: Entity) -> Lookup<&StandardMaterial> {
-        let (Ok((_, wearer)), Some(all)) = (self.wearers.get(entity), &self.materials) else {
-            return Lookup::Done(None);
-        };
-        match all.get(wearer) {
-            None if self.server.load_state(wearer.id()).is_loading() => Lookup::Loading,
+        match self.wearers.get(entity) {
+            Ok((_, wearer)) => self.find(wearer.id()),
+            Err(_) => Lookup::Done(None),
+        }
+    }
+
+    fn find(&self, id: AssetId<StandardMaterial>) -> Lookup<&StandardMaterial> {
+        match self.materials.as_ref().and_then(|all| all.get(id)) {
+            None if self.server.load_state(id).is_loading() => Lookup::Loading,
             found => Lookup::Done(found),
         }
     }
@@ -79,7 +83,14 @@ impl Wardrobe<'_, '_> {
     }
 
     pub fn recipe(&mut self, entity: Entity) -> Lookup<Recipe> {
-        let own = match self.material(entity) {
+        match self.wearers.get(entity) {
+            Ok((_, wearer)) => self.recipe_of(wearer.id()),
+            Err(_) => Lookup::Done(None),
+        }
+    }
+
+    pub fn recipe_of(&mut self, material: AssetId<StandardMaterial>) -> Lookup<Recipe> {
+        let own = match self.find(material) {
             Lookup::Done(Some(own)) => own.clone(),
             Lookup::Done(None) => return Lookup::Done(None),
             Lookup::Loading => return Lookup::Loading,

@@ -1,18 +1,27 @@
-//! The proxies of glTF scenes, from a file to what the runtime needs.
+//! The proxies of glTF scenes and of spawned worlds, up to what the runtime needs.
 //!
 //! The loader puts a [`SceneParts`] on the root of each scene. It lists the mesh entities, and
 //! names the [`SceneModel`] that all copies of the scene share.
 
 mod automatic;
+mod baked_material;
+mod commission;
 mod load;
 mod model;
+mod shape;
 mod stand_in;
 
 use bevy::{gltf::extensions::GltfExtensionHandlers, prelude::*, tasks::block_on};
 pub(crate) use {
-    model::{Branch, Expected, SceneModel, SceneParts, Tree, material_print},
-    stand_in::{StandIn, Stores},
+    commission::{Cloth, Commission, Item, Stock},
+    model::{Branch, Expected, LoadedMaterial, SceneModel, SceneParts, material_print},
+    shape::Shape,
+    stand_in::{Piece, StandIn, Stores},
 };
+
+/// Builds the proxies of scenes that were loaded without them.
+#[derive(SystemSet, Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct ModelBuilds;
 
 pub(super) fn install(app: &mut App, automatic: bool) {
     app.init_asset::<SceneModel>().register_type::<SceneParts>();
@@ -21,6 +30,9 @@ pub(super) fn install(app: &mut App, automatic: bool) {
         .get_resource_or_init::<GltfExtensionHandlers>();
     block_on(handlers.0.write()).push(Box::new(load::ProxyHandler::new(automatic)));
     if automatic {
-        app.add_systems(Last, automatic::build.after(super::generate::BuildSystems));
+        app.add_systems(
+            Last,
+            (automatic::build.after(super::generate::BuildSystems)).in_set(ModelBuilds),
+        );
     }
 }

@@ -12,7 +12,7 @@ use bevy::{
     prelude::*,
 };
 
-use super::StandIn;
+use super::{Piece, StandIn};
 use crate::{formats::SceneProxies, proxy::Group};
 
 /// On the root of a glTF scene that has proxies, or may get some.
@@ -49,7 +49,7 @@ pub(crate) struct LoadedMaterial {
 }
 
 impl LoadedMaterial {
-    pub(super) fn of(material: &StandardMaterial) -> Self {
+    pub fn of(material: &StandardMaterial) -> Self {
         let textures = [
             &material.base_color_texture,
             &material.emissive_texture,
@@ -92,6 +92,10 @@ pub(crate) struct Branch {
     pub parts: Range<usize>,
     pub stand_ins: Vec<Arc<StandIn>>,
     pub children: Vec<Branch>,
+    /// Whether it is a [surface](crate::proxy::tree::surface) or a piece of one.
+    pub is_surface: bool,
+    /// Whether its children each have some of the triangles of all its parts.
+    pub has_chunks: bool,
 }
 
 impl Contents {
@@ -114,31 +118,52 @@ impl Contents {
             Some((place, expected))
         });
         let parts: Vec<_> = parts.collect::<Option<_>>()?;
-        let expected: Vec<Expected> = parts.iter().map(|own| own.1).collect();
-        let root = self.branch(proxies.group, &expected);
+        let piece = |(_, part): &(usize, Expected)| {
+            let material = self.materials.get(&part.material);
+            part.piece(material.is_some_and(|own| own.has_normal_map))
+        };
+        let root = Branch::new(proxies.group, &Vec::from_iter(parts.iter().map(piece)));
+        // Every copy shows these sooner or later, and they are small.
+        root.stand_ins.iter().for_each(|own| own.prepare());
         Some(Arc::new(Tree { parts, root }))
     }
+}
 
-    fn branch(&self, group: Group, parts: &[Expected]) -> Branch {
-        let has_normal_map = |id| {
-            self.materials
-                .get(&id)
-                .is_some_and(|own| own.has_normal_map)
-        };
-        let stand_in = |proxy| StandIn::new(proxy, parts, group.parts.clone(), has_normal_map);
-        Branch {
-            stand_ins: group
-                .proxies
-                .into_iter()
-                .map(stand_in)
-                .map(Arc::new)
-                .collect(),
-            children: group
-                .children
-                .into_iter()
-                .map(|own| self.branch(own, parts))
+impl Expected {
+    pub fn piece(&self, has_normal_map: bool) -> Piece {
+        Piece {
+            material: Some(self.material),
+            kept: None,
+            has_normal_map,
+            is_mirrored: self.transform.matrix3.determinant() < 0.0,
+            parts: 1,
+            source_triangles: self.triangles,
+        }
+    }
+}
+
+impl Branch {
+    pub(super) fn new(group: Group, parts: &[Piece]) -> Self {
+        Self::sharing(group, parts, 1)
+    }
+
+    /// The group has about one in `shares` of the triangles of its parts.
+    fn sharing(group: Group, parts: &[Piece], shares: usize) -> Self {
+        let replaces = (&parts[group.parts.clone()], shares);
+        let stand_in = |proxy| Arc::new(StandIn::new((proxy, group.grid), parts, replaces));
+        let stand_ins = group.proxies.iter().map(stand_in).collect();
+        let is_same = |own: &Group| own.parts == group.parts;
+        let has_chunks = group.grid.is_some() && group.children.first().is_some_and(is_same);
+        let shares = shares.saturating_mul(if has_chunks { group.children.len() } else { 1 });
+        let children = group.children.into_iter();
+        Self {
+            stand_ins,
+            children: children
+                .map(|own| Self::sharing(own, parts, shares))
                 .collect(),
             parts: group.parts,
+            is_surface: group.grid.is_some(),
+            has_chunks,
         }
     }
 }

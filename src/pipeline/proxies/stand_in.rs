@@ -1,31 +1,24 @@
 //! A proxy as Bevy's meshes, images and material.
+//!
+//! A world has far more proxies than it shows at once. So each is kept in its stored form, and is
+//! unpacked only while it is needed.
 
-use std::{
-    ops::Range,
-    sync::{Mutex, OnceLock, PoisonError, atomic::AtomicBool},
+use std::sync::{
+    Arc, Mutex, MutexGuard, PoisonError,
+    atomic::{AtomicBool, AtomicU32},
 };
 
-use bevy::{
-    asset::RenderAssetUsages,
-    ecs::system::SystemParam,
-    image::{ImageSampler, ImageSamplerDescriptor},
-    prelude::*,
-    render::render_resource::{Extent3d, Face, TextureDimension, TextureFormat},
-};
+use bevy::{ecs::system::SystemParam, platform::collections::HashMap, prelude::*};
 
-use super::Expected;
+use super::baked_material::BakedMaterial;
 use crate::{
-    appearance::ColorSpace,
     chain::Chain,
-    mesh::Semantic,
-    pipeline::{LodChain, MeshLayout, PreparedChain},
-    proxy::{Map, Proxy, ProxyKind, Textures},
+    mesh::{Bounds, Semantic},
+    pipeline::{LodChain, MeshLayout, PreparedChain, background::spawn_short},
+    proxy::{Proxy, ProxyKind},
 };
 
-/// Without it a wall that is seen at a slant reads a mipmap in which its neighbours show.
-const ANISOTROPY: u16 = 4;
-
-/// A proxy that is ready to be spawned. Its assets are added when it is first shown.
+/// A proxy that can be spawned. Its assets are added when it is first shown.
 pub(crate) struct StandIn {
     pub kind: ProxyKind,
     /// The visible error and the triangles of each level.
@@ -35,16 +28,33 @@ pub(crate) struct StandIn {
     /// A sphere round it.
     pub center: Vec3,
     pub radius: f32,
-    prepared: Mutex<Option<(PreparedChain, Option<BakedMaterial>)>>,
-    assets: OnceLock<Published>,
+    /// Its stored form, with the grid of its group.
+    packed: (Vec<u8>, Option<f32>),
+    state: Mutex<State>,
     /// Whether the renderer has drawn a copy of it.
     pub is_prepared: AtomicBool,
+    /// The last frame in which it was needed, or 0 while it is packed.
+    pub needed: AtomicU32,
 }
 
-/// One entity of a stand-in.
+#[derive(Default)]
+enum State {
+    #[default]
+    Packed,
+    Unpacked(Box<(PreparedChain, Option<BakedMaterial>)>),
+    Published(Arc<Published>),
+}
+
+/// One entity of a stand-in, or one of those that it replaces.
+#[derive(Clone, Default)]
 pub(crate) struct Piece {
-    /// A part's material, or `None` for the baked one.
+    /// A part's material, or `None` for the stand-in's baked one.
     pub material: Option<AssetId<StandardMaterial>>,
+    /// Keeps a material that another stand-in has baked.
+    pub kept: Option<Handle<StandardMaterial>>,
+    pub has_normal_map: bool,
+    /// Whether its winding is reversed, as that of a mirrored part is.
+    pub is_mirrored: bool,
     /// How many parts it stands in for, and how many triangles their sources have.
     pub parts: usize,
     pub source_triangles: usize,
@@ -61,68 +71,51 @@ pub(crate) struct Published {
 /// Where those go.
 #[derive(SystemParam)]
 pub(crate) struct Stores<'w> {
-    chains: ResMut<'w, Assets<LodChain>>,
-    meshes: ResMut<'w, Assets<Mesh>>,
-    images: ResMut<'w, Assets<Image>>,
+    pub chains: ResMut<'w, Assets<LodChain>>,
+    pub meshes: ResMut<'w, Assets<Mesh>>,
+    pub images: ResMut<'w, Assets<Image>>,
     pub materials: ResMut<'w, Assets<StandardMaterial>>,
 }
 
 impl StandIn {
-    /// `proxy` stands in for a `range` of the `parts`.
+    /// `proxy` has its lenders among the `parts`. It stands in for one in `shares` of the triangles
+    /// of those that it `replaces`.
     pub(super) fn new(
-        mut proxy: Proxy,
-        parts: &[Expected],
-        range: Range<usize>,
-        has_normal_map: impl Fn(AssetId<StandardMaterial>) -> bool,
+        (proxy, grid): (&Proxy, Option<f32>),
+        parts: &[Piece],
+        (replaces, shares): (&[Piece], usize),
     ) -> Self {
-        let lenders: Vec<_> = proxy
-            .lenders
-            .iter()
-            .map(|own| own.map(|part| &parts[part]))
-            .collect();
-        let mut layouts = Vec::new();
-        for (primitive, lender) in lenders.iter().enumerate() {
-            let mesh = &proxy.chain.levels[0].primitives[primitive];
-            let mut layout = MeshLayout::of(mesh);
-            layout.generated_tangents = mesh.attribute(&Semantic::Tangent).is_none()
-                && lender.is_some_and(|own| has_normal_map(own.material));
-            layouts.push(layout);
-            if lender.is_some_and(|own| own.transform.matrix3.determinant() < 0.0) {
-                turn_over(&mut proxy.chain, primitive);
-            }
-        }
-        let piece = |lender: &Option<&Expected>| Piece {
-            material: lender.map(|own| own.material),
+        let piece = |lender: &Option<usize>| Piece {
             parts: 0,
             source_triangles: 0,
+            ..lender.map(|own| parts[own].clone()).unwrap_or_default()
         };
-        let mut pieces: Vec<Piece> = lenders.iter().map(piece).collect();
-        for part in &parts[range] {
-            let place = pieces
-                .iter()
-                .position(|own| own.material == Some(part.material));
-            let piece = &mut pieces[place.unwrap_or(0)];
-            piece.parts += 1;
-            piece.source_triangles += part.triangles;
+        let mut pieces: Vec<Piece> = proxy.lenders.iter().map(piece).collect();
+        let places = pieces.iter().enumerate().rev();
+        let places: HashMap<_, _> = places.map(|(place, own)| (own.material, place)).collect();
+        for part in replaces {
+            let piece = &mut pieces[places.get(&part.material).copied().unwrap_or(0)];
+            piece.parts += part.parts;
+            piece.source_triangles += part.source_triangles / shares;
         }
-        let levels = proxy
-            .chain
-            .levels
-            .iter()
-            .map(|own| (own.visible_error, own.triangle_count()));
-        let (levels, chain) = (levels.collect(), PreparedChain::new(proxy.chain, layouts));
+        let levels = &proxy.chain.levels;
+        let meshes = || levels.iter().flat_map(|own| &own.primitives);
+        let points = || meshes().flat_map(|own| own.positions.iter().copied());
+        let center = Bounds::of_points(points()).center();
         Self {
             kind: proxy.kind,
-            levels,
+            levels: Vec::from_iter(
+                levels
+                    .iter()
+                    .map(|own| (own.visible_error, own.triangle_count())),
+            ),
             pieces,
-            center: chain.extent().whole.center.into(),
-            radius: chain.extent().radius,
-            prepared: Mutex::new(Some((
-                chain,
-                proxy.textures.as_ref().map(BakedMaterial::new),
-            ))),
-            assets: OnceLock::new(),
+            center,
+            radius: points().map(|at| at.distance(center)).fold(0.0, f32::max),
+            packed: (proxy.to_bytes(grid), grid),
+            state: Mutex::default(),
             is_prepared: AtomicBool::new(false),
+            needed: AtomicU32::new(0),
         }
     }
 
@@ -131,19 +124,69 @@ impl StandIn {
         self.levels[0].0
     }
 
-    pub fn publish(&self, stores: &mut Stores) -> &Published {
-        self.assets.get_or_init(|| {
-            let mut prepared = self.prepared.lock().unwrap_or_else(PoisonError::into_inner);
-            let (chain, baked) = prepared.take().expect("it is published once");
-            let meshes = chain.first_level().map(|mesh| stores.meshes.add(mesh));
-            let meshes: Vec<_> = meshes.collect();
-            let chain = chain.into_asset(meshes.clone(), |_, _, mesh| stores.meshes.add(mesh));
-            Published {
-                chain: stores.chains.add(chain),
-                meshes,
-                baked: baked.map(|own| own.publish(stores)),
+    /// The level that is due where a pixel is this wide, or else the first.
+    pub fn level_at(&self, pixel: f32) -> usize {
+        self.levels[1..].partition_point(|level| level.0 <= pixel)
+    }
+
+    pub(super) fn unpack(&self) -> Proxy {
+        Proxy::from_bytes(&self.packed.0, self.packed.1).expect("it was packed from a sound proxy")
+    }
+
+    /// Makes its meshes and images, unless it has them.
+    pub(super) fn prepare(&self) {
+        drop(self.unpacked());
+    }
+
+    /// Does so in the background, for a stand-in that may soon be shown.
+    pub fn prepare_ahead(self: Arc<Self>) {
+        spawn_short(move || self.prepare()).detach();
+    }
+
+    fn unpacked(&self) -> MutexGuard<'_, State> {
+        let mut state = self.state.lock().unwrap_or_else(PoisonError::into_inner);
+        if matches!(*state, State::Packed) {
+            let (mut proxy, mut layouts) = (self.unpack(), Vec::new());
+            for (primitive, piece) in self.pieces.iter().enumerate() {
+                let mesh = &proxy.chain.levels[0].primitives[primitive];
+                let mut layout = MeshLayout::of(mesh);
+                layout.generated_tangents =
+                    piece.has_normal_map && mesh.attribute(&Semantic::Tangent).is_none();
+                layouts.push(layout);
+                if piece.is_mirrored {
+                    turn_over(&mut proxy.chain, primitive);
+                }
             }
-        })
+            let baked = proxy.textures.as_ref().map(BakedMaterial::new);
+            *state = State::Unpacked(Box::new((PreparedChain::new(proxy.chain, layouts), baked)));
+        }
+        state
+    }
+
+    pub fn publish(&self, stores: &mut Stores) -> Arc<Published> {
+        let mut state = self.unpacked();
+        let published = match std::mem::take(&mut *state) {
+            State::Packed => unreachable!("it has just been unpacked"),
+            State::Published(published) => published,
+            State::Unpacked(unpacked) => {
+                let (chain, baked) = *unpacked;
+                let meshes = chain.first_level().map(|mesh| stores.meshes.add(mesh));
+                let meshes: Vec<_> = meshes.collect();
+                let chain = chain.into_asset(meshes.clone(), |_, _, mesh| stores.meshes.add(mesh));
+                Arc::new(Published {
+                    chain: stores.chains.add(chain),
+                    meshes,
+                    baked: baked.map(|own| own.publish(stores)),
+                })
+            }
+        };
+        *state = State::Published(published.clone());
+        published
+    }
+
+    /// Lets go of its meshes and images.
+    pub fn pack(&self) {
+        *self.state.lock().unwrap_or_else(PoisonError::into_inner) = State::Packed;
     }
 }
 
@@ -158,70 +201,4 @@ fn turn_over(chain: &mut Chain, primitive: usize) {
             .chain(corners))
         .for_each(|own| own.swap(1, 2));
     }
-}
-
-/// A material, and the image of each [`Map`] that it has yet to be given.
-struct BakedMaterial(StandardMaterial, [Option<Image>; 4]);
-
-impl BakedMaterial {
-    fn new(textures: &Textures) -> Self {
-        let images = Map::ALL.map(|map| image(textures, map));
-        let glow = textures.emissive_strength * f32::from(images[Map::Emissive as usize].is_some());
-        let material = StandardMaterial {
-            emissive: LinearRgba::rgb(glow, glow, glow),
-            metallic: 1.0,
-            perceptual_roughness: 1.0,
-            alpha_mode: match textures.is_masked() {
-                true => AlphaMode::Mask(Textures::CUTOFF),
-                false => AlphaMode::Opaque,
-            },
-            double_sided: textures.double_sided,
-            cull_mode: (!textures.double_sided).then_some(Face::Back),
-            ..default()
-        };
-        Self(material, images)
-    }
-
-    fn publish(self, stores: &mut Stores) -> Handle<StandardMaterial> {
-        let handles = self.1.map(|image| Some(stores.images.add(image?)));
-        let [
-            base_color_texture,
-            emissive_texture,
-            finish,
-            normal_map_texture,
-        ] = handles;
-        stores.materials.add(StandardMaterial {
-            base_color_texture,
-            emissive_texture,
-            metallic_roughness_texture: finish.clone(),
-            occlusion_texture: finish,
-            normal_map_texture,
-            ..self.0
-        })
-    }
-}
-
-fn image(textures: &Textures, map: Map) -> Option<Image> {
-    let size = Extent3d {
-        width: textures.size.x,
-        height: textures.size.y,
-        depth_or_array_layers: 1,
-    };
-    let format = match map.space() {
-        ColorSpace::Srgb => TextureFormat::Rgba8UnormSrgb,
-        ColorSpace::Linear => TextureFormat::Rgba8Unorm,
-    };
-    let mut image = Image::new_uninit(
-        size,
-        TextureDimension::D2,
-        format,
-        RenderAssetUsages::default(),
-    );
-    image.data = Some(textures.mipmaps(map)?);
-    image.texture_descriptor.mip_level_count = textures.mipmap_count();
-    image.sampler = ImageSampler::Descriptor(ImageSamplerDescriptor {
-        anisotropy_clamp: ANISOTROPY,
-        ..ImageSamplerDescriptor::linear()
-    });
-    Some(image)
 }

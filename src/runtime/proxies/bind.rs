@@ -3,14 +3,13 @@
 use bevy::{ecs::entity_disabling::Disabled, math::Affine3A, prelude::*};
 
 use super::{
-    fade::Showing,
-    groups::{Group, Groups, Part},
+    groups::{Group, Groups, Part, Role},
     stage::despawn_proxy,
 };
 use crate::{
     pipeline::{
         GenerateLods,
-        proxies::{Branch, SceneModel, SceneParts, Tree},
+        proxies::{Branch, Expected, SceneModel, SceneParts},
     },
     runtime::{
         covered::{InGroup, uncover},
@@ -21,6 +20,8 @@ use crate::{
 
 /// A part may be this share of a pixel from its place, at the largest size of its proxies.
 const PLAY: f32 = 0.25;
+/// It may always be this share of its distance from its anchor.
+const LEAST_PLAY: f32 = 32.0 * f32::EPSILON;
 
 /// The roots of scenes that have no groups yet.
 #[derive(Resource, Default)]
@@ -39,7 +40,7 @@ pub(super) fn bind(
     (mut waiting, mut groups): (ResMut<Waiting>, ResMut<Groups>),
     scenes: Query<(&SceneParts, &GlobalTransform), Allow<Disabled>>,
     parents: Query<&ChildOf, Allow<Disabled>>,
-    generators: Query<(), With<GenerateLods>>,
+    (generators, taken): (Query<(), With<GenerateLods>>, Query<(), With<InGroup>>),
     models: Res<Assets<SceneModel>>,
     mut commands: Commands,
 ) {
@@ -66,102 +67,128 @@ pub(super) fn bind(
             && tree.parts.iter().all(|own| own.0 < scene.entities.len())
             && (model.is_stored || !has_own_settings())
             && !groups.of_anchor.contains_key(&anchor)
+            // A world may have taken them one by one meanwhile.
+            && !(tree.parts.iter()).any(|own| taken.contains(scene.entities[own.0]))
         {
+            let part = |place: usize| (scene.entities[tree.parts[place].0], tree.parts[place].1);
             let mut planting = Planting {
                 groups: &mut groups,
                 commands: &mut commands,
                 anchor,
-                scene,
-                tree,
+                model: Some(scene.model.id()),
+                part: &part,
                 transform: transform.affine(),
             };
-            let top = planting.plant(&tree.root, None, f32::MAX);
+            let top = planting.plant(&tree.root, Role::Model, f32::MAX);
             groups.of_anchor.insert(anchor, top);
+            groups.arrived.push(anchor);
         }
         false
     });
 }
 
-/// One copy of a scene on its way into the table.
-struct Planting<'a, 'w, 's> {
-    groups: &'a mut Groups,
-    commands: &'a mut Commands<'w, 's>,
-    anchor: Entity,
-    scene: &'a SceneParts,
-    tree: &'a Tree,
-    transform: Affine3A,
+/// One copy of a tree on its way into the table.
+pub(super) struct Planting<'a, 'w, 's> {
+    pub groups: &'a mut Groups,
+    pub commands: &'a mut Commands<'w, 's>,
+    pub anchor: Entity,
+    pub model: Option<AssetId<SceneModel>>,
+    /// The part at each place.
+    pub part: &'a dyn Fn(usize) -> (Entity, Expected),
+    pub transform: Affine3A,
 }
 
 impl Planting<'_, '_, '_> {
     /// `error` is the least visible error of the proxies above.
-    fn plant(&mut self, branch: &Branch, parent: Option<u32>, error: f32) -> u32 {
-        let error = branch
-            .stand_ins
-            .first()
-            .map_or(error, |own| own.visible_error().min(error));
-        let is_own = |place: &usize| !branch.children.iter().any(|own| own.parts.contains(place));
-        let parts = branch.parts.clone().filter(is_own).map(|place| Part {
-            entity: self.scene.entities[self.tree.parts[place].0],
-            expected: self.tree.parts[place].1,
-            play: PLAY * error,
-            is_in_place: false,
-        });
+    pub fn plant(&mut self, branch: &Branch, role: Role, error: f32) -> u32 {
+        let first = branch.stand_ins.first();
+        let error = first.map_or(error, |own| own.visible_error().min(error));
+        let is_own = |place: &usize| {
+            branch.has_chunks || !branch.children.iter().any(|own| own.parts.contains(place))
+        };
+        let places = branch.parts.clone().take_while(|_| role != Role::Chunk);
+        let parts = places
+            .filter(is_own)
+            .map(self.part)
+            .map(|(entity, expected)| Part {
+                entity,
+                expected,
+                play: match role {
+                    Role::Surface => least_play(&expected.transform, expected.reach),
+                    _ => PLAY * error,
+                },
+                is_in_place: false,
+            });
         let mut group = Group {
-            anchor: self.anchor,
-            model: self.scene.model.id(),
-            parent,
-            children: Vec::new(),
+            model: self.model,
+            has_chunks: branch.has_chunks,
+            is_open: role != Role::Chunk && !branch.has_chunks,
             parts: parts.collect(),
             stand_ins: branch.stand_ins.clone(),
-            transform: self.transform,
-            placement: Placement::default(),
-            traits: None,
-            is_restyled: false,
-            is_moved: false,
-            showing: Showing::default(),
-            covered: 0,
-            thinned: None,
-            is_open: true,
-            opened: 0,
-            was_seen: None,
-            spawned: Vec::new(),
+            ..Group::new(self.anchor, self.transform, role)
         };
         group.place(self.transform);
         let id = self.groups.insert(group);
-        for (place, part) in self.groups[id].parts.iter().enumerate() {
-            if let Ok(mut entity) = self.commands.get_entity(part.entity) {
-                entity.try_insert(InGroup(id, place));
-            }
+        enrol(self.groups, id, self.commands);
+        for child in &branch.children {
+            let role = match (branch.has_chunks, child.is_surface) {
+                (true, _) => Role::Chunk,
+                (false, true) => Role::Surface,
+                (false, false) => Role::Node,
+            };
+            let child = self.plant(child, role, error);
+            self.groups.attach(child, Some(id));
         }
-        let children = branch
-            .children
-            .iter()
-            .map(|own| self.plant(own, Some(id), error));
-        self.groups[id].children = children.collect();
         id
     }
 }
 
-/// Undoes everything that has been done for a scene.
+/// How far the rounding of transforms may move something that has not moved.
+pub(super) fn least_play(transform: &Affine3A, reach: f32) -> f32 {
+    let reach = Placement::new(Vec3::ZERO, reach, transform).radius;
+    LEAST_PLAY * (reach + transform.translation.length())
+}
+
+/// Tells the parts of a group their places in it.
+pub(super) fn enrol(groups: &Groups, id: u32, commands: &mut Commands) {
+    for (place, part) in groups[id].parts.iter().enumerate() {
+        if let Ok(mut entity) = commands.get_entity(part.entity) {
+            entity.try_insert(InGroup(id, place));
+        }
+    }
+}
+
 fn release(gone: On<Discard, SceneParts>, mut groups: ResMut<Groups>, mut commands: Commands) {
-    let Some(top) = groups.of_anchor.remove(&gone.entity) else {
+    dissolve(gone.entity, &mut groups, &mut commands);
+}
+
+/// Undoes everything that has been done for a scene.
+pub(super) fn dissolve(anchor: Entity, groups: &mut Groups, commands: &mut Commands) {
+    let Some(top) = groups.of_anchor.remove(&anchor) else {
         return;
     };
-    for id in groups.family(top) {
-        let group = groups.remove(id);
-        commands.queue(move |world: &mut World| {
-            for entity in group.spawned.into_iter().flat_map(|own| own.entities) {
-                world
-                    .get_entity_mut(entity)
-                    .into_iter()
-                    .for_each(despawn_proxy);
-            }
-            for Part { entity, .. } in group.parts {
-                if let Ok(mut entity) = world.get_entity_mut(entity) {
-                    entity.remove::<(InGroup, Thinned)>();
-                    uncover(entity);
-                }
-            }
-        });
+    if let Some(parent) = groups[top].parent {
+        groups.spoil(parent, anchor);
     }
+    for id in groups.family(top) {
+        uproot(groups.remove(id), commands);
+    }
+}
+
+/// Takes away the proxies of a group that has left the table, and frees its parts.
+pub(super) fn uproot(group: Group, commands: &mut Commands) {
+    commands.queue(move |world: &mut World| {
+        for entity in group.spawned.into_iter().flat_map(|own| own.entities) {
+            (world.get_entity_mut(entity).into_iter()).for_each(despawn_proxy);
+        }
+        for Part { entity, .. } in group.parts {
+            world.get_entity_mut(entity).into_iter().for_each(free);
+        }
+    });
+}
+
+/// Undoes everything that has been done to a part.
+pub(super) fn free(mut part: EntityWorldMut) {
+    part.remove::<(InGroup, Thinned)>();
+    uncover(part);
 }

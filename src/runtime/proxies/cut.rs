@@ -5,7 +5,7 @@ use bevy::prelude::*;
 
 use super::{
     fade::{Choice, Showing},
-    groups::{Group, Groups},
+    groups::{Group, Groups, Role, Traits},
     stage::Stage,
 };
 use crate::runtime::{
@@ -16,6 +16,8 @@ use crate::runtime::{
 
 /// A tolerance this many times past the limit of a proxy is a cut or a teleport.
 const LEAP: f32 = 2.0;
+/// Within this factor of a node's limit, what lies on its other side is unpacked in the background.
+const SOON: f32 = 1.5;
 
 /// The error, in a group's units, that projects to the pixel threshold. `None` if no camera sees
 /// the group's layers, or it has no traits.
@@ -103,9 +105,20 @@ impl Cut<'_, '_, '_> {
         if group.traits.is_none() {
             group.showing = Showing::default();
         }
-        let (wanted, is_sudden) = self.wish(&self.groups[id]);
-        let (before, mut showing) = (self.groups[id].showing, self.groups[id].showing);
+        let group = &self.groups[id];
+        let tolerance = tolerance(group, self.views, self.threshold);
+        let (wanted, is_sudden) = self.wish(group, tolerance);
+        if let Some(tolerance) = tolerance.filter(|_| group.role != Role::Model) {
+            self.stage
+                .look_ahead(self.groups, id, tolerance / SOON..tolerance * SOON);
+        }
+        let (before, mut showing) = (group.showing, group.showing);
+        // The proxy above stays until the renderer can draw this.
+        if group.is_closed() {
+            showing.fine = wanted;
+        }
         showing.head_for(wanted);
+        let is_seamless = showing.is_seamless(group);
         let was_seen = showing.fade.map(|_| self.stage.is_seen(self.groups, id));
         self.groups[id].was_seen = was_seen;
         if showing.fade.is_none() {
@@ -113,7 +126,7 @@ impl Cut<'_, '_, '_> {
             return self.show(id);
         }
         let is_unseen = before.fade.is_none() && was_seen == Some(false);
-        let stride = if is_sudden || is_unseen {
+        let stride = if is_sudden || is_unseen || is_seamless {
             1.0
         } else {
             self.stride
@@ -138,27 +151,40 @@ impl Cut<'_, '_, '_> {
             for place in 0..self.groups[id].children.len() {
                 is_ready &= self.visit(self.groups[id].children[place]);
             }
+            if self.groups[id].has_chunks && is_ready {
+                self.stage.cover_all(&mut self.groups[id]);
+            }
         }
         is_ready
     }
 
     /// What a group should show, and whether it should get there at once.
-    fn wish(&self, group: &Group) -> (Choice, bool) {
-        let Some(control) = group.traits.as_ref().map(|own| &own.control) else {
+    fn wish(&self, group: &Group, tolerance: Option<f32>) -> (Choice, bool) {
+        let Some(Traits {
+            control, layers, ..
+        }) = &group.traits
+        else {
             return (Choice::Below, true);
         };
+        // Each thing in a node has its own distance to be culled at.
+        if let Some(limit) = control.cull_distance.filter(|_| group.role == Role::Node)
+            && let Some(distance) = self.views.nearest(group.placement.center, layers)
+            && (distance - limit).abs() < group.placement.radius
+        {
+            return (Choice::Below, true);
+        }
         let (current, swaps) = (group.showing.wanted, control.morph == Some(false));
         if let Some(choice) = forced(group, control) {
             return (choice, swaps);
         }
-        let finest = if control.proxy == Some(true) {
+        let is_last_chunk = group.role == Role::Chunk && !group.has_chunks;
+        let finest = if control.proxy == Some(true) || is_last_chunk {
             Choice::Proxy(0)
         } else {
             Choice::Below
         };
         let is_frozen = self.config.frozen && current.is_some() && !group.is_restyled;
-        let Some(tolerance) = tolerance(group, self.views, self.threshold).filter(|_| !is_frozen)
-        else {
+        let Some(tolerance) = tolerance.filter(|_| !is_frozen) else {
             return (current.unwrap_or_default().max(finest), swaps);
         };
         let due = |factor: f32| due(group, tolerance * factor).max(finest);
@@ -181,7 +207,12 @@ pub(super) fn drop_broken(mut groups: ResMut<Groups>, mut stage: Stage, views: R
         if groups[id].traits.is_none() || groups[id].showing.wanted.is_none() {
             groups[id].showing = Showing::default();
             stage.show(&mut groups, id, &views);
-            pending.extend(&groups[id].children);
+            pending.extend(
+                groups[id]
+                    .children
+                    .iter()
+                    .take_while(|_| groups[id].is_open),
+            );
         }
     }
 }

@@ -5,6 +5,9 @@
 //! time, and slides through it towards the camera. That changes its depth and not its picture, so
 //! it shows pixel by pixel. Once it is in front, the other goes bit by bit, and the proxy slides back.
 
+use super::groups::{Group, Role};
+use crate::proxy::ProxyKind;
+
 /// The shares of the way at which the proxy has all its triangles, at which it is all in front, and
 /// at which all that it replaces is gone.
 const WHOLE: f32 = 0.4;
@@ -42,6 +45,13 @@ impl Showing {
             }
             _ => {}
         }
+    }
+
+    /// Whether the two ends of its fade are the same triangles, so that they simply swap.
+    pub fn is_seamless(&self, group: &Group) -> bool {
+        let is_merged =
+            |(coarse, _): (usize, f32)| group.stand_ins[coarse].kind == ProxyKind::Merged;
+        group.role != Role::Model && self.fade.is_some_and(is_merged)
     }
 
     /// Whether it is heading for the coarser end of its fade.

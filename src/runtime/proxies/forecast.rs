@@ -49,7 +49,11 @@ pub(super) fn add_groups(
             continue;
         }
         let is_under_proxy = is_under_proxy || !group.is_open || group.was_seen.is_some();
-        for part in &group.parts {
+        for part in group
+            .parts
+            .iter()
+            .take_while(|_| !(group.has_chunks && may_switch))
+        {
             if let Ok(state) = states.get(part.entity)
                 && (is_under_proxy || visibilities.get(part.entity).is_ok_and(|own| own.get()))
             {
@@ -60,6 +64,7 @@ pub(super) fn add_groups(
             group
                 .children
                 .iter()
+                .take_while(|_| !group.has_chunks || may_switch)
                 .map(|&own| (own, until, is_under_proxy)),
         );
     }

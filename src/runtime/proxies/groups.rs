@@ -1,15 +1,22 @@
 //! The runtime's table of the groups of parts that have proxies.
 
 use std::{
+    collections::BTreeSet,
     ops::{Index, IndexMut},
     sync::Arc,
 };
 
 use bevy::{
-    camera::visibility::RenderLayers, ecs::entity::EntityHashMap, math::Affine3A, prelude::*,
+    camera::visibility::RenderLayers,
+    ecs::entity::EntityHashMap,
+    math::{Affine3A, Mat3A, Vec3A},
+    prelude::*,
 };
 
-use super::fade::Showing;
+use super::{
+    cut::forced,
+    fade::{Choice, Showing},
+};
 use crate::{
     pipeline::proxies::{Expected, SceneModel, StandIn},
     runtime::{LodControl, place::Placement, thinning::Thinned},
@@ -23,6 +30,16 @@ pub(super) struct Part {
     pub play: f32,
     /// Whether it had its mesh, material and place when it was last looked at.
     pub is_in_place: bool,
+}
+
+impl Part {
+    pub fn pose(&self) -> Pose {
+        Pose {
+            transform: self.expected.transform,
+            reach: self.expected.reach,
+            play: self.play,
+        }
+    }
 }
 
 /// What all parts of a group must have in common, and what its proxies then have too.
@@ -47,12 +64,60 @@ pub(super) struct Spawned {
     pub thinned: Option<Thinned>,
 }
 
+/// What a group is in its tree.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Role {
+    /// All static parts of a model.
+    Model,
+    /// Things that lie together. Its merged proxy starts as exactly what it replaces.
+    Node,
+    /// Some meshes of a surface, which must stay closed.
+    Surface,
+    /// Some of the triangles of the surface above it. It has no parts of its own.
+    Chunk,
+}
+
+/// A place in the space of an anchor.
+#[derive(Clone, Copy)]
+pub(super) struct Pose {
+    pub transform: Affine3A,
+    /// No vertex is further from the origin that it moves.
+    pub reach: f32,
+    /// How far a vertex may be from its place.
+    pub play: f32,
+}
+
+impl Pose {
+    /// Whether something that `is` placed so in the world has this pose.
+    pub fn holds(&self, is: &Affine3A, anchor: &Affine3A) -> bool {
+        let longest = |own: Mat3A| {
+            let axes = [own.x_axis, own.y_axis, own.z_axis];
+            axes.map(Vec3A::length).into_iter().fold(0.0, f32::max)
+        };
+        let due = *anchor * self.transform;
+        let apart = is.translation.distance(due.translation)
+            + longest(is.matrix3 - due.matrix3) * self.reach;
+        // Far from the origin, the rounding of transforms alone moves a part.
+        let rounding = 8.0 * f32::EPSILON * due.translation.length();
+        apart <= self.play * longest(anchor.matrix3) + rounding
+    }
+}
+
 pub(super) struct Group {
     /// The entity in whose space it lies.
     pub anchor: Entity,
-    pub model: AssetId<SceneModel>,
+    /// `None` if it was built for a world.
+    pub model: Option<AssetId<SceneModel>>,
+    pub role: Role,
+    /// Where a model stood when a world took it into its tree.
+    pub seat: Option<Pose>,
+    /// Whether it has lost something that its proxies show.
+    pub is_spoilt: bool,
+    /// Set through [`Groups::attach`].
     pub parent: Option<u32>,
     pub children: Vec<u32>,
+    /// Whether they are chunks.
+    pub has_chunks: bool,
     /// Those that are in none of its children.
     pub parts: Vec<Part>,
     /// From the finest to the coarsest.
@@ -79,6 +144,48 @@ pub(super) struct Group {
 }
 
 impl Group {
+    /// A group with nothing in it, which shows what it will be given.
+    pub fn new(anchor: Entity, transform: Affine3A, role: Role) -> Self {
+        Self {
+            anchor,
+            model: None,
+            role,
+            seat: None,
+            is_spoilt: false,
+            parent: None,
+            children: Vec::new(),
+            has_chunks: false,
+            parts: Vec::new(),
+            stand_ins: Vec::new(),
+            transform,
+            placement: Placement::default(),
+            traits: None,
+            is_restyled: false,
+            is_moved: false,
+            showing: Showing::default(),
+            covered: 0,
+            thinned: None,
+            is_open: role != Role::Chunk,
+            opened: 0,
+            was_seen: None,
+            spawned: Vec::new(),
+        }
+    }
+
+    /// Whether a proxy above has been drawn in its place until now.
+    pub fn is_closed(&self) -> bool {
+        let draws_nothing = self.spawned.is_empty() && self.covered == self.parts.len();
+        draws_nothing && !self.is_open && self.showing.wanted.is_none()
+    }
+
+    /// Whether chunks are drawn below it, and not its parts.
+    pub fn uses_chunks(&self) -> bool {
+        let is_free = |own: &Traits| forced(self, &own.control) != Some(Choice::Below);
+        self.has_chunks
+            && self.showing.wanted.is_some()
+            && self.traits.as_ref().is_some_and(is_free)
+    }
+
     pub fn place(&mut self, transform: Affine3A) {
         let spheres = self
             .stand_ins
@@ -93,23 +200,34 @@ impl Group {
 pub(super) struct Groups {
     slots: Vec<Option<Group>>,
     free: Vec<u32>,
+    /// The groups that lie in no other.
+    tops: BTreeSet<u32>,
     /// The group of all parts of each anchor.
     pub of_anchor: EntityHashMap<u32>,
     /// Groups whose parts have to be looked at again.
     pub dirty: Vec<u32>,
     /// Entities at and below which parts have to be.
     pub shaken: Vec<Entity>,
+    /// For the worlds: the groups that have been found without traits, the entities that have left
+    /// their groups, and those at and below which something may have come.
+    pub troubled: Vec<u32>,
+    pub departed: Vec<Entity>,
+    pub arrived: Vec<Entity>,
     /// How many groups are on their way to another proxy, or to their parts.
     pub fading: usize,
 }
 
 impl Groups {
     pub fn is_empty(&self) -> bool {
-        self.of_anchor.is_empty()
+        self.tops.is_empty()
     }
 
     pub fn any_dirty(&self) -> bool {
         !self.dirty.is_empty()
+    }
+
+    pub fn get(&self, id: u32) -> Option<&Group> {
+        self.slots.get(id as usize)?.as_ref()
     }
 
     pub fn get_mut(&mut self, id: u32) -> Option<&mut Group> {
@@ -122,12 +240,38 @@ impl Groups {
             .filter_map(|(id, slot)| Some((id, slot.as_ref()?)))
     }
 
-    /// The groups that lie in no other.
+    pub fn iter_mut(&mut self) -> impl Iterator<Item = &mut Group> {
+        self.slots.iter_mut().flatten()
+    }
+
     pub fn tops(&self) -> Vec<u32> {
-        self.iter()
-            .filter(|own| own.1.parent.is_none())
-            .map(|own| own.0)
-            .collect()
+        self.tops.iter().copied().collect()
+    }
+
+    /// Puts a group below another, or at the top.
+    pub fn attach(&mut self, id: u32, parent: Option<u32>) {
+        if let Some(old) = std::mem::replace(&mut self[id].parent, parent) {
+            self[old].children.retain(|&own| own != id);
+        }
+        match parent {
+            Some(parent) => {
+                self.tops.remove(&id);
+                self[parent].children.push(id);
+            }
+            None => _ = self.tops.insert(id),
+        }
+    }
+
+    /// Has a group fall back, as an entity in it is no longer what its proxies show.
+    pub fn spoil(&mut self, id: u32, entity: Entity) {
+        self[id].is_spoilt = true;
+        self.dirty.push(id);
+        self.departed.push(entity);
+    }
+
+    /// The groups above one, from its parent on.
+    pub fn above(&self, id: u32) -> impl Iterator<Item = u32> {
+        std::iter::successors(self[id].parent, |&own| self[own].parent)
     }
 
     pub fn insert(&mut self, group: Group) -> u32 {
@@ -137,10 +281,15 @@ impl Groups {
         });
         self.slots[id as usize] = Some(group);
         self.dirty.push(id);
+        self.tops.insert(id);
         id
     }
 
+    /// Its children go to the top.
     pub fn remove(&mut self, id: u32) -> Group {
+        (self[id].children.clone().into_iter()).for_each(|own| self.attach(own, None));
+        self.attach(id, None);
+        self.tops.remove(&id);
         self.free.push(id);
         self.slots[id as usize]
             .take()

@@ -1,7 +1,8 @@
-//! Showing proxies in place of the parts of distant models.
+//! Showing proxies in place of the parts of distant models, and of worlds.
 //!
 //! In each frame [`watch`] finds the groups whose parts the game has changed, and [`cut`] decides for
-//! each group between its proxies and what is below it.
+//! each group between its proxies and what is below it. A [`world`] keeps a tree of groups over what
+//! the game has spawned.
 
 mod bind;
 mod cut;
@@ -11,7 +12,9 @@ mod groups;
 mod renderer;
 mod stage;
 mod stale;
+mod unpacked;
 mod watch;
+mod world;
 
 use bevy::{
     asset::AssetEventSystems, camera::visibility::VisibilitySystems,
@@ -31,22 +34,25 @@ pub(super) fn install(app: &mut App) {
         models.is_some() && materials.is_some() && images.is_some()
     };
     let in_use = |groups: Res<groups::Groups>| !groups.is_empty();
-    let choosing = (
-        watch::notice,
-        watch::inspect,
-        view::collect_eyes,
-        cut::choose,
+    let watching = (watch::notice, watch::inspect);
+    let early = (
+        bind::bind,
+        watching.chain().run_if(in_use),
+        world::tend,
+        (view::collect_eyes, cut::choose).chain().run_if(in_use),
     );
-    let early = (bind::bind.run_if(can_draw), choosing.chain().run_if(in_use)).chain();
+    let early = early.chain().run_if(can_draw);
     // An edit of an asset is drawn in the frame in which it is made.
     let falling_back = (watch::inspect_again, cut::drop_broken).chain();
     let late = (
         stale::track,
+        world::track_writes,
         falling_back.run_if(|groups: Res<groups::Groups>| groups.any_dirty()),
     );
     app.init_resource::<groups::Groups>()
         .init_resource::<renderer::Renderer>()
         .init_resource::<stale::Stale>()
+        .init_resource::<unpacked::Unpacked>()
         .add_systems(
             PostUpdate,
             (
@@ -73,6 +79,7 @@ pub(super) fn install(app: &mut App) {
         );
     bind::observe(app);
     watch::observe(app);
+    world::install(app);
 }
 
 fn count_fades(mut stats: ResMut<LodStats>, groups: Res<groups::Groups>) {

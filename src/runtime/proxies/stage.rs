@@ -1,6 +1,6 @@
 //! Makes the world show what the groups have chosen: spawns and moves proxies, and covers parts.
 
-use std::sync::atomic::Ordering::Relaxed;
+use std::{ops::Range, sync::atomic::Ordering::Relaxed};
 
 use bevy::{
     camera::visibility::NoFrustumCulling,
@@ -12,8 +12,9 @@ use bevy::{
 use super::{
     cut::locate_level,
     fade::{Choice, Showing},
-    groups::{Group, Groups, Spawned},
+    groups::{Group, Groups, Role, Spawned},
     renderer::Renderer,
+    unpacked::Unpacked,
 };
 use crate::{
     pipeline::{MeshLod, proxies::Stores},
@@ -32,8 +33,9 @@ const FEW_PARTS: usize = 8;
 
 #[derive(SystemParam)]
 pub(super) struct Stage<'w, 's> {
-    commands: Commands<'w, 's>,
-    stores: Stores<'w>,
+    pub commands: Commands<'w, 's>,
+    pub stores: Stores<'w>,
+    unpacked: ResMut<'w, Unpacked>,
     renderer: ResMut<'w, Renderer>,
     visibilities: Query<'w, 's, &'static ViewVisibility>,
 }
@@ -41,6 +43,35 @@ pub(super) struct Stage<'w, 's> {
 impl Stage<'_, '_> {
     pub fn begin_frame(&mut self) {
         self.renderer.frame = self.renderer.frame.wrapping_add(1);
+        self.unpacked.begin_frame();
+    }
+
+    /// Unpacks what a group will show if its limit is among the `tolerances` that may soon come.
+    pub fn look_ahead(&mut self, groups: &Groups, id: u32, tolerances: Range<f32>) {
+        let group = &groups[id];
+        let limit = group.stand_ins.first().map(|own| own.visible_error());
+        if limit.is_some_and(|own| tolerances.contains(&own)) {
+            let children = group.children.iter().map(|&own| &groups[own]);
+            let nodes = children
+                .filter(|own| own.role != Role::Model)
+                .chain([group]);
+            (nodes.filter_map(|own| own.stand_ins.first())).for_each(|own| self.unpacked.need(own));
+        }
+    }
+
+    /// Takes away the proxies of a group for good, and shows what lies below it.
+    pub fn strip(&mut self, group: &mut Group) {
+        self.despawn(group, |_| true);
+        let parts = group.parts.iter().map(|own| own.entity);
+        self.thin(parts, &mut group.thinned, 1.0);
+        self.cover(group, 0);
+        group.stand_ins.clear();
+        (group.showing, group.is_open) = (Showing::default(), true);
+    }
+
+    /// Hides the parts of a group whose chunks are drawn.
+    pub fn cover_all(&mut self, group: &mut Group) {
+        self.cover(group, group.parts.len());
     }
 
     /// Whether the last frame drew anything of a group.
@@ -64,10 +95,14 @@ impl Stage<'_, '_> {
             self.restyle(group, spawned);
         }
         for index in [fine, coarse].into_iter().flatten() {
-            if group.spawned.iter().all(|own| own.index != index) {
-                self.spawn(group, index);
+            if groups[id].spawned.iter().all(|own| own.index != index) {
+                self.spawn(groups, id, index);
+            }
+            if groups[id].role != Role::Model {
+                self.unpacked.need(&groups[id].stand_ins[index]);
             }
         }
+        let group = &mut groups[id];
         self.place(group, views);
         let is_ready = self.warm_up(group);
 
@@ -85,7 +120,8 @@ impl Stage<'_, '_> {
             };
             self.thin(entities.iter().copied(), thinned, kept);
         }
-        let thins = is_open && group.parts.len() <= FEW_PARTS;
+        let uses_chunks = group.uses_chunks();
+        let thins = is_open && !uses_chunks && group.parts.len() <= FEW_PARTS;
         let parts = group.parts.iter().map(|own| own.entity);
         self.thin(
             parts,
@@ -97,7 +133,11 @@ impl Stage<'_, '_> {
         } else {
             1.0
         };
-        self.cover(group, (share * group.parts.len() as f32) as usize);
+        // The cut covers them once the renderer can draw the chunks.
+        if !(is_open && uses_chunks) {
+            self.cover(group, (share * group.parts.len() as f32) as usize);
+        }
+        let is_open = is_open && (uses_chunks || !group.has_chunks);
         if std::mem::replace(&mut group.is_open, is_open) && !is_open {
             self.close_children(groups, id);
         }
@@ -165,12 +205,30 @@ impl Stage<'_, '_> {
         }
     }
 
-    fn spawn(&mut self, group: &mut Group, index: usize) {
-        let (stand_in, anchor) = (&group.stand_ins[index], group.anchor);
+    fn spawn(&mut self, groups: &mut Groups, id: u32, index: usize) {
+        let (group, depth) = (&groups[id], groups.above(id).count());
+        let stand_in = &group.stand_ins[index];
+        // A chunk takes after the parts above it, and a node after the first part below.
+        let mut line = std::iter::successors(Some(group), |own| match own.role {
+            Role::Chunk => own.parent.map(|id| &groups[id]),
+            _ => own.children.first().map(|&id| &groups[id]),
+        });
+        let owner = line.find(|own| !own.parts.is_empty()).unwrap_or(group);
         let assets = stand_in.publish(&mut self.stores);
         let is_cold = !stand_in.is_prepared.load(Relaxed);
-        let (mut entities, model) = (Vec::new(), group.parts.first().map(|own| own.entity));
+        let (mut entities, model) = (Vec::new(), owner.parts.first().map(|own| own.entity));
         for (primitive, piece) in stand_in.pieces.iter().enumerate() {
+            let mut alike =
+                (owner.parts.iter()).filter(|own| Some(own.expected.material) == piece.material);
+            // Picking a piece of one mesh picks that mesh.
+            let anchor = match (owner.role, alike.next(), alike.next()) {
+                (Role::Surface, Some(only), None)
+                    if group.role == Role::Chunk || !group.parts.is_empty() =>
+                {
+                    only.entity
+                }
+                _ => group.anchor,
+            };
             let lent = piece
                 .material
                 .and_then(|id| self.stores.materials.get_strong_handle(id));
@@ -179,6 +237,7 @@ impl Stage<'_, '_> {
                     kind: stand_in.kind,
                     parts: piece.parts,
                     source_triangles: piece.source_triangles,
+                    depth,
                 },
                 Name::new("Proxy"),
                 Mesh3d(assets.meshes[primitive].clone()),
@@ -208,7 +267,7 @@ impl Stage<'_, '_> {
             thinned: None,
         };
         self.restyle(group, &spawned);
-        group.spawned.push(spawned);
+        groups[id].spawned.push(spawned);
     }
 
     /// Gives proxies the traits of their group.
@@ -236,8 +295,9 @@ impl Stage<'_, '_> {
     /// No transform is propagated to a proxy, as it is not among its parent's children.
     fn place(&mut self, group: &mut Group, views: &Views) {
         let is_moved = std::mem::take(&mut group.is_moved);
+        let slides = !group.showing.is_seamless(group);
         for spawned in &mut group.spawned {
-            let is_shifted = group.showing.fade.is_some_and(|own| own.0 == spawned.index);
+            let is_shifted = slides && group.showing.fade.is_some_and(|own| own.0 == spawned.index);
             if !(std::mem::replace(&mut spawned.is_shifted, is_shifted) || is_shifted || is_moved) {
                 continue;
             }

@@ -23,10 +23,9 @@ pub(super) struct Stale {
 }
 
 impl Stale {
-    pub fn holds(&self, model: AssetId<SceneModel>, part: &Expected) -> bool {
+    pub fn holds(&self, model: Option<AssetId<SceneModel>>, part: &Expected) -> bool {
         let ids = [part.mesh.untyped(), part.material.untyped()];
-        self.assets
-            .get(&model)
+        (model.and_then(|own| self.assets.get(&own)))
             .is_some_and(|own| ids.iter().any(|id| own.contains(id)))
     }
 }
@@ -89,7 +88,9 @@ pub(super) fn track(
         }
     }
     if !changed.is_empty() {
-        let concerned = groups.iter().filter(|own| changed.contains(&own.1.model));
+        let concerned = groups
+            .iter()
+            .filter(|own| own.1.model.is_some_and(|id| changed.contains(&id)));
         let concerned: Vec<u32> = concerned.map(|own| own.0).collect();
         groups.dirty.extend(concerned);
     }

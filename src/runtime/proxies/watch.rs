@@ -4,18 +4,18 @@ use bevy::{
     camera::visibility::{RenderLayers, VisibilityRange},
     ecs::{entity_disabling::Disabled, query::QueryData, system::SystemParam},
     light::{NotShadowCaster, NotShadowReceiver},
-    math::{Affine3A, Vec3A},
+    math::Affine3A,
     mesh::skinning::SkinnedMesh,
     pbr::Lightmap,
     prelude::*,
 };
 
 use super::{
-    groups::{Groups, Part, Traits},
+    groups::{Groups, Part, Role, Traits},
     stale::Stale,
 };
 use crate::{
-    pipeline::{NoLods, proxies::SceneParts},
+    pipeline::{GenerateProxies, NoLods, proxies::SceneParts},
     runtime::{LodControl, LodState, control::Controls, covered::InGroup},
 };
 
@@ -66,45 +66,42 @@ fn shake<E: EntityEvent, B: Bundle>(event: On<E, B>, mut groups: ResMut<Groups>)
 
 #[derive(QueryData)]
 pub(super) struct Body {
-    transform: &'static GlobalTransform,
+    pub transform: &'static GlobalTransform,
     mesh: &'static Mesh3d,
-    state: Option<&'static LodState>,
+    pub state: Option<&'static LodState>,
     material: &'static Worn,
     disguise: Option<&'static Disguise>,
 }
 
 impl BodyItem<'_, '_> {
-    /// Whether it has the mesh and the material that it should have, where it should have them.
-    fn is_in_place(&self, part: &Part, anchor: &Affine3A) -> bool {
+    /// The mesh and the material that the game has given it.
+    pub fn assets(&self) -> (AssetId<Mesh>, AssetId<StandardMaterial>) {
         let mesh = self
             .state
             .map_or(&self.mesh.0, |state| state.source_of(self.mesh));
         let disguise = self.disguise.filter(|own| own.copy == self.material.id());
-        let material = disguise.map_or(self.material.id(), |own| own.own.id());
-        let (is, due) = (self.transform.affine(), *anchor * part.expected.transform);
-        let longest = |own: bevy::math::Mat3A| {
-            [own.x_axis, own.y_axis, own.z_axis]
-                .map(Vec3A::length)
-                .into_iter()
-                .fold(0.0, f32::max)
-        };
-        let apart = is.translation.distance(due.translation)
-            + longest(is.matrix3 - due.matrix3) * part.expected.reach;
-        // Far from the origin, the rounding of transforms alone moves a part.
-        let rounding = 8.0 * f32::EPSILON * due.translation.length();
-        (mesh.id(), material) == (part.expected.mesh, part.expected.material)
-            && apart <= part.play * longest(anchor.matrix3) + rounding
+        (
+            mesh.id(),
+            disguise.map_or(self.material.id(), |own| own.own.id()),
+        )
+    }
+
+    /// Whether it has the mesh and the material that it should have, where it should have them.
+    fn is_in_place(&self, part: &Part, anchor: &Affine3A) -> bool {
+        self.assets() == (part.expected.mesh, part.expected.material)
+            && part.pose().holds(&self.transform.affine(), anchor)
     }
 }
 
-type MovedAnchor = (Changed<GlobalTransform>, With<SceneParts>);
+type Moved<T> = (Changed<GlobalTransform>, With<T>);
 type Altered = Or<(Changed<GlobalTransform>, Changed<Mesh3d>, Changed<Worn>)>;
 type Inherited = Or<(Changed<Visibility>, Changed<LodControl>)>;
 
 /// What has changed without a word to an observer.
 #[derive(SystemParam)]
 pub(super) struct Changes<'w, 's> {
-    anchors: Query<'w, 's, (Entity, &'static GlobalTransform), MovedAnchor>,
+    anchors: Query<'w, 's, (Entity, &'static GlobalTransform), Moved<SceneParts>>,
+    worlds: Query<'w, 's, (Entity, &'static GlobalTransform), Moved<GenerateProxies>>,
     parts: Query<'w, 's, (&'static InGroup, Body), Altered>,
     layers: Query<'w, 's, &'static InGroup, Changed<RenderLayers>>,
     inherited: Query<'w, 's, Entity, Inherited>,
@@ -117,9 +114,19 @@ pub(super) fn notice(
     members: Query<&InGroup, Allow<Disabled>>,
     children: Query<&Children, Allow<Disabled>>,
 ) {
+    for (root, transform) in &changes.worlds {
+        let own = groups.iter_mut().filter(|own| own.anchor == root);
+        own.for_each(|own| own.place(transform.affine()));
+    }
     for (anchor, transform) in &changes.anchors {
-        if let Some(&top) = groups.of_anchor.get(&anchor) {
-            (groups.family(top).into_iter()).for_each(|id| groups[id].place(transform.affine()));
+        let (Some(&top), transform) = (groups.of_anchor.get(&anchor), transform.affine()) else {
+            continue;
+        };
+        (groups.family(top).into_iter()).for_each(|id| groups[id].place(transform));
+        if let (Some(parent), Some(seat)) = (groups[top].parent, groups[top].seat)
+            && !seat.holds(&transform, &groups[parent].transform)
+        {
+            groups.spoil(parent, anchor);
         }
     }
     for (&InGroup(id, place), body) in &changes.parts {
@@ -156,8 +163,13 @@ pub(super) struct Inspector<'w, 's> {
 }
 
 impl Inspector<'_, '_> {
+    /// `None` unless a proxy could imitate the entity.
+    pub fn body(&self, entity: Entity) -> Option<BodyItem<'_, '_>> {
+        Some(self.parts.get(entity).ok()?.0)
+    }
+
     /// `None` if the part is not as its proxies show it.
-    fn traits(&self, part: &mut Part, anchor: (Entity, &Affine3A)) -> Option<Traits> {
+    pub fn traits(&self, part: &mut Part, anchor: (Entity, &Affine3A)) -> Option<Traits> {
         part.is_in_place = false;
         let (body, (layers, casts_none, receives_none)) = self.parts.get(part.entity).ok()?;
         part.is_in_place = body.is_in_place(part, anchor.1);
@@ -173,7 +185,7 @@ impl Inspector<'_, '_> {
     }
 
     /// Whether the game wants an entity drawn, and has left it under its anchor.
-    fn is_shown_under(&self, entity: Entity, anchor: Entity) -> bool {
+    pub fn is_shown_under(&self, entity: Entity, anchor: Entity) -> bool {
         let (mut next, mut is_under, mut is_visible) = (Some(entity), false, None);
         while let Some((entity, Ok((visibility, parent)))) =
             next.map(|own| (own, self.line.get(own)))
@@ -195,7 +207,7 @@ pub(super) fn inspect(mut groups: ResMut<Groups>, inspector: Inspector) {
         dirty.sort_unstable();
         dirty.dedup();
         for id in std::mem::take(&mut dirty) {
-            let Some(group) = groups.get_mut(id) else {
+            let Some(group) = groups.get_mut(id).filter(|own| own.role != Role::Chunk) else {
                 continue;
             };
             let of_part = |part: &mut Part| {
@@ -203,20 +215,21 @@ pub(super) fn inspect(mut groups: ResMut<Groups>, inspector: Inspector) {
                 traits.filter(|_| !inspector.stale.holds(group.model, &part.expected))
             };
             let mut each: Vec<Option<Traits>> = group.parts.iter_mut().map(of_part).collect();
-            each.extend(
-                groups[id]
-                    .children
-                    .iter()
-                    .map(|&own| groups[own].traits.clone()),
-            );
-            let common = each
-                .pop()
-                .flatten()
-                .filter(|last| each.iter().all(|own| own.as_ref() == Some(last)));
-            let group = &mut groups[id];
-            if group.traits != common {
-                (group.traits, group.is_restyled) = (common, true);
-                dirty.extend(group.parent);
+            let group = &groups[id];
+            let children = group.children.iter().take_while(|_| !group.has_chunks);
+            each.extend(children.map(|&own| groups[own].traits.clone()));
+            let common = each.pop().flatten().filter(|last| {
+                !group.is_spoilt && each.iter().all(|own| own.as_ref() == Some(last))
+            });
+            if common.is_none() && group.model.is_none() {
+                groups.troubled.push(id);
+            }
+            if groups[id].traits != common {
+                dirty.extend(groups[id].parent);
+                let chunks = groups[id].has_chunks.then(|| groups.family(id));
+                for id in chunks.unwrap_or_else(|| vec![id]) {
+                    (groups[id].traits, groups[id].is_restyled) = (common.clone(), true);
+                }
             }
         }
     }

@@ -1,0 +1,97 @@
+//! The geometry of a mesh entity in a world, as builds in the background can share it.
+
+use std::sync::{Arc, OnceLock};
+
+use bevy::prelude::*;
+
+use crate::{
+    chain::Level,
+    mesh::{Bounds, TriMesh},
+    pipeline::{LodChain, MeshLayout, asset::Geometry, background::spawn_short},
+    proxy::tree::tiles::Outline,
+};
+
+pub(crate) struct Shape {
+    source: Source,
+    pub bounds: Bounds,
+    /// Unset while it is being found.
+    outline: OnceLock<Outline>,
+}
+
+enum Source {
+    /// One primitive of a chain.
+    Chain(Arc<Geometry>, usize),
+    Single([Level; 1]),
+}
+
+impl Shape {
+    /// `None` if the levels are an artist's, or a stream has yet to bring some.
+    pub fn of_chain(chain: &LodChain, primitive: usize) -> Option<Arc<Self>> {
+        let aabb = chain.extent()?.primitives.get(primitive)?;
+        let geometry = chain.geometry().filter(|_| chain.pending() == 0)?;
+        let bounds = Bounds::of_points([aabb.min().into(), aabb.max().into()]);
+        Some(Self::new(
+            Source::Chain(geometry.clone(), primitive),
+            bounds,
+        ))
+    }
+
+    /// `None` if it has no triangles, or has left the main world.
+    pub fn of_mesh(mesh: &Mesh) -> Option<Arc<Self>> {
+        let level = Level::new(vec![MeshLayout::read(mesh).ok()?.0]);
+        let bounds = Bounds::of(&level.primitives);
+        (level.triangle_count() > 0).then(|| Self::new(Source::Single([level]), bounds))
+    }
+
+    fn new(source: Source, bounds: Bounds) -> Arc<Self> {
+        let shape = Arc::new(Self {
+            source,
+            bounds,
+            outline: OnceLock::new(),
+        });
+        let own = shape.clone();
+        let outline = move || {
+            let source = std::slice::from_ref(own.mesh(0));
+            own.outline.get_or_init(|| Outline::of(source));
+        };
+        spawn_short(outline).detach();
+        shape
+    }
+
+    fn levels(&self) -> (&[Level], usize) {
+        match &self.source {
+            Source::Chain(geometry, primitive) => (&geometry.chain.levels, *primitive),
+            Source::Single(levels) => (levels, 0),
+        }
+    }
+
+    /// The level that is due where a pixel is this wide, in its own units.
+    pub fn level_at(&self, pixel: f32) -> usize {
+        self.levels().0[1..].partition_point(|level| level.visible_error <= pixel)
+    }
+
+    pub fn mesh(&self, level: usize) -> &TriMesh {
+        let (levels, primitive) = self.levels();
+        &levels[level].primitives[primitive]
+    }
+
+    /// The same for all primitives of one chain.
+    pub fn family(&self) -> usize {
+        self.levels().0.as_ptr().addr()
+    }
+
+    /// The triangles of the sources of all those primitives.
+    pub fn family_triangles(&self) -> usize {
+        self.levels().0[0].triangle_count()
+    }
+
+    /// Whether it has a level that could move its border.
+    pub fn has_levels(&self) -> bool {
+        self.levels().0.len() > 1
+    }
+
+    /// `None` while it is being found.
+    pub fn outline(&self) -> Option<&Outline> {
+        self.outline.get()
+    }
+}

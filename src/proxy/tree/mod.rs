@@ -1,0 +1,23 @@
+//! The tree of groups for a scene that is never small on screen.
+//!
+//! Every node is made by [`join`]: its first level is exactly what is drawn below it where it takes
+//! over, and its further levels come from contraction. An [`Octree`] says which parts lie together.
+//! A [`surface`] is cut into chunks, whose borders stay as they are until a node joins both sides.
+
+mod join;
+mod octree;
+mod scene;
+pub(crate) mod surface;
+pub(crate) mod tiles;
+
+#[cfg(feature = "plugin")]
+pub(crate) use join::{BAKED_BYTES, node};
+pub(crate) use scene::{Unit, grow};
+#[cfg(feature = "pbr")]
+pub(crate) use {
+    join::{COPY_TRIANGLES, Load, MOST_TRIANGLES, SPECK_PIXELS, allowance, joining_pixel},
+    octree::{Cell, Octree},
+};
+
+#[cfg(test)]
+mod tests;
