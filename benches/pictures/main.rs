@@ -10,6 +10,7 @@
 mod adapter;
 #[path = "../common/mod.rs"]
 mod common;
+mod compare;
 #[path = "../../examples/support/folder.rs"]
 mod folder;
 #[path = "../../examples/support/headless.rs"]
@@ -41,7 +42,7 @@ fn main() -> Outcome<()> {
 
     let sizes = SIZES.map(|size| format!("{size} px")).join(" | ");
     println!("Triangles and FLIP. A figure over its limit is marked with `!`.\n");
-    println!("| Model | Source | {sizes} | Entities at 32 px | Triangles a pixel at 32 px |");
+    println!("| Model | Source | {sizes} | Entities at each size | Triangles a pixel at 32 px |");
     println!("|---{}|", "|--:".repeat(SIZES.len() + 3));
     let mut all = Vec::new();
     for (path, model) in files.iter().zip(&staged) {
@@ -86,7 +87,7 @@ fn row(name: &str, readings: &[Reading]) -> String {
         "| {name} | {} | {} | {} | {:.1} |",
         small.source_triangles,
         cells.join(" | "),
-        small.entities,
+        Vec::from_iter(readings.iter().map(|own| own.entities.to_string())).join(", "),
         small.triangles as f32 / small.covered
     )
 }

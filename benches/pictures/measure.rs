@@ -7,18 +7,16 @@ use bevy::{
     prelude::*,
 };
 use bevy_geomorph::prelude::*;
-use image::{Rgb, RgbImage};
-use nv_flip::{DEFAULT_PIXELS_PER_DEGREE, FlipImageRgb8};
+use image::RgbImage;
 
 use super::{
+    compare::{self, OVERSIZE},
     folder::{AssetFolder, Staged},
     headless::{self, Headless},
 };
 
 /// How many pixels the model's bounding sphere is across.
 pub const SIZES: [u32; 5] = [256, 128, 64, 32, 16];
-/// Each picture is drawn this many times too large, and averaged down.
-const OVERSIZE: u32 = 4;
 /// The directions to the camera.
 const SIDES: [Vec3; 2] = [vec3(0.55, 0.35, 1.0), vec3(-1.0, 0.6, -0.45)];
 const SUN: Vec3 = vec3(-1.0, 3.0, 2.0);
@@ -128,16 +126,17 @@ impl Set {
         for side in SIDES {
             self.aim(size, side);
             let controls = [LodControl::default().with_level(0), LodControl::default()];
-            let mut frames = Vec::new();
-            for (control, counts) in controls.into_iter().zip(&mut counts) {
-                self.app.world_mut().entity_mut(root).insert(control);
-                frames.push(self.settled());
-                *counts = self.count().max(*counts);
-            }
-            let small: Vec<_> = frames.iter().map(averaged_down).collect();
-            let covered = covered_pixels(&frames);
-            let flip = flip(&small[0], &small[1]).into_iter().zip(covered);
-            errors.extend(flip.filter_map(|(error, covered)| covered.then_some(error)));
+            let frames = [0, 1].map(|own| {
+                self.app
+                    .world_mut()
+                    .entity_mut(root)
+                    .insert(controls[own].clone());
+                let frame = self.settled();
+                counts[own] = compare::count(self.app.world_mut()).max(counts[own]);
+                frame
+            });
+            let (small, flip) = compare::errors(&frames, frames[0][(0, 0)]);
+            errors.extend(flip);
             pictures.extend(small);
         }
         let [[source_triangles, _], [triangles, entities]] = counts;
@@ -161,53 +160,8 @@ impl Set {
             }
         }
     }
-
-    /// The triangles and the entities of the last frame.
-    fn count(&mut self) -> [usize; 2] {
-        let world = self.app.world_mut();
-        let mut entities = world.query::<(&Mesh3d, &ViewVisibility)>();
-        let meshes = world.resource::<Assets<Mesh>>();
-        let visible = entities.iter(world).filter(|(_, seen)| seen.get());
-        let drawn = visible.filter_map(|(mesh, _)| meshes.get(mesh));
-        let corners = |mesh: &Mesh| mesh.indices().map_or(mesh.count_vertices(), |i| i.len());
-        drawn.fold([0; 2], |[triangles, entities], mesh| {
-            [triangles + corners(mesh) / 3, entities + 1]
-        })
-    }
 }
 
 fn looking_from(place: Vec3) -> Transform {
     Transform::from_translation(place).looking_at(Vec3::ZERO, Vec3::Y)
-}
-
-/// The samples of one pixel of the final picture.
-fn samples(frame: &RgbImage, x: u32, y: u32) -> impl Iterator<Item = Rgb<u8>> {
-    (0..OVERSIZE * OVERSIZE)
-        .map(move |i| frame[(OVERSIZE * x + i % OVERSIZE, OVERSIZE * y + i / OVERSIZE)])
-}
-
-/// The mean is that of the light, as in a renderer's own antialiasing.
-fn averaged_down(frame: &RgbImage) -> RgbImage {
-    let linear = (0..=255).map(|value| Srgba::gamma_function(value as f32 / 255.0));
-    let linear: Vec<f32> = linear.collect();
-    let size = frame.width() / OVERSIZE;
-    RgbImage::from_fn(size, size, |x, y| {
-        let light = |sample: Rgb<u8>| Vec3::from(sample.0.map(|value| linear[usize::from(value)]));
-        let mean = samples(frame, x, y).map(light).sum::<Vec3>() / OVERSIZE.pow(2) as f32;
-        Rgb(Srgba::from(LinearRgba::from_vec3(mean)).to_u8_array_no_alpha())
-    })
-}
-
-/// For each pixel of the final picture, whether any of the frames has more than sky there.
-fn covered_pixels(frames: &[RgbImage]) -> impl Iterator<Item = bool> {
-    let (size, sky) = (frames[0].width() / OVERSIZE, frames[0][(0, 0)]);
-    (0..size * size).map(move |i| {
-        let mut all = frames.iter().flat_map(|f| samples(f, i % size, i / size));
-        all.any(|sample| sample != sky)
-    })
-}
-
-fn flip(a: &RgbImage, b: &RgbImage) -> Vec<f32> {
-    let [a, b] = [a, b].map(|own| FlipImageRgb8::with_data(own.width(), own.height(), own));
-    nv_flip::flip(a, b, DEFAULT_PIXELS_PER_DEGREE).to_vec()
 }

@@ -56,6 +56,7 @@ fn budget(ui: &mut Ui, budget: &mut Option<usize>, stats: &LodStats) {
 
 pub(super) fn overlays(ui: &mut Ui, inspector: &mut LodInspector, can_draw_wireframes: bool) {
     ui.checkbox(&mut inspector.tint, "Tint by level");
+    ui.checkbox(&mut inspector.tint_depth, "Tint by tree depth");
     let wireframe = Checkbox::new(&mut inspector.wireframe, "Wireframe");
     ui.add_enabled(can_draw_wireframes, wireframe)
         .on_disabled_hover_text("This GPU cannot draw wireframes");

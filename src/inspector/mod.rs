@@ -43,6 +43,9 @@ pub struct LodInspector {
     /// Colours each mesh by its level, and proxies magenta. An entity with a `StandardMaterial`
     /// wears a tinted copy of it meanwhile, and any other gets a wireframe in that colour.
     pub tint: bool,
+    /// Colours each proxy by its [depth](crate::runtime::LodProxy::depth) in its tree, and meshes that
+    /// are drawn themselves white. It goes before [`tint`](Self::tint).
+    pub tint_depth: bool,
     /// Draws the edges of each mesh that has levels.
     pub wireframe: bool,
     /// The entity whose chain is listed. For the root of a scene, that is its first mesh with one.
@@ -54,6 +57,7 @@ impl Default for LodInspector {
         Self {
             open: true,
             tint: false,
+            tint_depth: false,
             wireframe: false,
             selected: None,
         }
@@ -63,7 +67,7 @@ impl Default for LodInspector {
 impl Plugin for LodInspectorPlugin {
     fn build(&self, app: &mut App) {
         let in_use = |inspector: Res<LodInspector>| {
-            inspector.tint || inspector.wireframe || inspector.is_changed()
+            inspector.tint || inspector.tint_depth || inspector.wireframe || inspector.is_changed()
         };
         app.register_type::<LodInspector>()
             .init_resource::<LodInspector>()

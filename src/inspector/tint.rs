@@ -1,4 +1,4 @@
-//! Colours meshes by their level, with copies of their materials.
+//! Colours meshes by their level or their depth, with copies of their materials.
 
 use bevy::{platform::collections::HashMap, prelude::*};
 
@@ -17,7 +17,7 @@ type Wearer<'a> = (
     &'a mut Worn,
     Option<&'a LodState>,
     Option<&'a Disguise>,
-    Has<LodProxy>,
+    Option<&'a LodProxy>,
 );
 type Concerned = Or<(With<LodState>, With<Disguise>)>;
 
@@ -34,14 +34,18 @@ pub(super) fn apply(
             copies.retain(|(own, _), _| own != id);
         }
     }
-    if !inspector.tint {
+    let is_tinting = inspector.tint || inspector.tint_depth;
+    if !is_tinting {
         copies.clear();
     }
-    for (entity, mut worn, state, tinted, is_proxy) in &mut wearers {
+    for (entity, mut worn, state, tinted, proxy) in &mut wearers {
         let own = (tinted.filter(|tinted| tinted.copy == worn.id())).map_or(&worn.0, |t| &t.own);
         let level = state
-            .filter(|_| inspector.tint)
-            .map(|own| if is_proxy { PROXY } else { own.level() });
+            .filter(|_| is_tinting)
+            .map(|own| match inspector.tint_depth {
+                true => proxy.map_or(0, |own| 1 + own.depth()),
+                false => proxy.map_or(own.level(), |_| PROXY),
+            });
         let copy = level.and_then(|level| copy_of(own.id(), level, &mut copies, &mut materials));
         match copy {
             Some(copy) if *copy != worn.0 => {
