@@ -77,7 +77,8 @@ fn city(app: &mut App) {
 
 /// Whether the models have been spawned, and all that they need has been built.
 fn is_built(stats: &LodStats, builds: &LodBuilds) -> bool {
-    stats.entities >= ENTITIES && builds.pending == 0
+    // Not all of the entities have levels.
+    stats.entities > ENTITIES / 2 && builds.pending == 0
 }
 
 fn show() -> AppExit {

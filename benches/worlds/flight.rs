@@ -68,28 +68,17 @@ fn read(way: Way, entities: usize) -> Vec<Reading> {
     let mut app = Headless::new(app, SIZE);
     way.build_city(&mut app, entities);
     let mut set = Set::new(app, City::of(entities).camera());
-    set.oversize(false);
-    // The first frames compile shaders.
-    (0..2).for_each(|_| drop(set.draw(FRAME)));
-    let mut readings = Vec::from(STOPS.map(|progress| {
+    Vec::from(STOPS.map(|progress| {
         set.world_mut().resource_mut::<City>().progress = progress;
         if way != Way::NoPlugin {
-            set.settled();
+            set.settle();
         }
         let start = Instant::now();
         set.draw(FRAME);
         Reading {
             seconds: start.elapsed().as_secs_f64(),
             counts: set.count(),
-            oversized: None,
+            oversized: (way != Way::Chains).then(|| set.oversized()),
         }
-    }));
-    if way != Way::Chains {
-        set.oversize(true);
-        for (reading, progress) in readings.iter_mut().zip(STOPS) {
-            set.world_mut().resource_mut::<City>().progress = progress;
-            reading.oversized = Some(set.settled());
-        }
-    }
-    readings
+    }))
 }

@@ -32,7 +32,11 @@ pub fn app(way: Way, entities: usize) -> App {
         render_creation: settings.into(),
         ..default()
     };
-    let mut app = way.app(headless::plugins().set(no_renderer));
+    let mut app = way.app(
+        headless::plugins()
+            .set(no_renderer)
+            .disable::<bevy::log::LogPlugin>(),
+    );
     set::add_flight(&mut app, entities);
     app.finish();
     app.cleanup();

@@ -15,7 +15,7 @@ use super::{
 
 const TERRAIN: (f32, u32) = (2000.0, 1000);
 const EYE: f32 = 1.7;
-const VIEWS: usize = 8;
+const VIEWS: usize = 6;
 
 pub fn run(level: Option<&Path>, sheets: Option<&Path>) -> Outcome<()> {
     println!(
@@ -104,8 +104,6 @@ fn walk(
         ..default()
     };
     let mut set = Set::new(app, (Camera3d::default(), Projection::from(lens), ambient));
-    set.oversize(true);
-    set.still();
 
     let middle = eyes.iter().sum::<Vec3>() / eyes.len() as f32;
     let (mut shares, mut flips, mut entities, mut source) = (Vec::new(), Vec::new(), 0, 0);
@@ -120,9 +118,9 @@ fn walk(
         let mut counts = Vec::new();
         let frames = controls.map(|control| {
             set.world_mut().entity_mut(root).insert(control);
-            let frame = set.settled();
+            set.settle();
             counts.push(set.count());
-            frame
+            set.oversized()
         });
         (source, entities) = (source.max(counts[0][0]), entities + counts[1][1]);
         shares.push(counts[1][0] as f32);

@@ -19,6 +19,7 @@ mod compare;
 mod flight;
 mod frames;
 #[path = "../../examples/support/headless.rs"]
+#[expect(dead_code, reason = "the snails never stand still")]
 mod headless;
 mod inside;
 mod ranges;

@@ -98,16 +98,26 @@ impl Set {
             app.target(),
         );
         let camera = app.world_mut().spawn((camera, plain)).id();
-        Self { app, camera }
+        let mut set = Self { app, camera };
+        set.enlarge(1);
+        // The first frames compile shaders.
+        (0..3).for_each(|_| drop(set.draw(FRAME)));
+        set
     }
 
     pub fn camera(&mut self) -> EntityWorldMut<'_> {
         self.app.world_mut().entity_mut(self.camera)
     }
 
-    /// Draws from now on at the size of the screen, or else too large with the same levels.
-    pub fn oversize(&mut self, is_oversized: bool) {
-        let factor = if is_oversized { OVERSIZE } else { 1 };
+    /// The same levels as in the last frame, drawn too large.
+    pub fn oversized(&mut self) -> RgbImage {
+        self.enlarge(OVERSIZE);
+        let frame = self.app.draw(Duration::ZERO);
+        self.enlarge(1);
+        frame
+    }
+
+    fn enlarge(&mut self, factor: u32) {
         self.app.resize(SIZE * factor);
         let target = self.app.target();
         self.camera().insert(target);
@@ -118,13 +128,13 @@ impl Set {
         }
     }
 
-    /// The first frame in which nothing is on its way to another level.
-    pub fn settled(&mut self) -> RgbImage {
+    /// Draws until nothing is on its way to another level.
+    pub fn settle(&mut self) {
         loop {
-            let frame = self.app.draw(FRAME);
+            self.app.draw(FRAME);
             let stats = self.app.world().get_resource::<LodStats>();
             if stats.is_none_or(|own| own.transitions == 0) {
-                return frame;
+                return;
             }
         }
     }

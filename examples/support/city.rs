@@ -140,7 +140,7 @@ pub fn follow_flight(
     time: Res<Time>,
 ) {
     cameras.iter_mut().for_each(|mut own| *own = city.eye());
-    let nod = Quat::from_rotation_z(0.002 * time.elapsed_secs().sin());
+    let nod = Quat::from_rotation_z(0.02 * time.elapsed_secs().sin());
     for (mut place, &Crawler(number)) in &mut crawlers {
         *place = city.crawler(number) * Transform::from_rotation(nod);
     }

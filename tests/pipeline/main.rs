@@ -20,4 +20,7 @@ mod scenes;
 mod settings;
 #[path = "../support/mod.rs"]
 mod support;
+#[path = "../../examples/support/terrain.rs"]
+mod terrain;
 mod village;
+mod worlds;

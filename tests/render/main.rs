@@ -15,4 +15,7 @@ mod stage;
 mod studio;
 #[path = "../support/mod.rs"]
 mod support;
+#[path = "../../examples/support/terrain.rs"]
+mod terrain;
 mod transitions;
+mod worlds;

@@ -151,8 +151,11 @@ impl Cut<'_, '_, '_> {
             for place in 0..self.groups[id].children.len() {
                 is_ready &= self.visit(self.groups[id].children[place]);
             }
-            if self.groups[id].has_chunks && is_ready {
-                self.stage.cover_all(&mut self.groups[id]);
+            let group = &mut self.groups[id];
+            match group.has_chunks && group.covered < group.parts.len() {
+                true if is_ready => self.stage.cover_all(group),
+                true => self.groups.fading += 1,
+                false => {}
             }
         }
         is_ready

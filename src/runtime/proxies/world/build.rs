@@ -136,13 +136,13 @@ pub(super) fn advance(
     (mut worlds, mut groups): (ResMut<Worlds>, ResMut<Groups>),
     mut workshop: Workshop,
     (mut builds, mut added): (ResMut<LodBuilds>, Local<usize>),
-    time: Res<Time<Real>>,
 ) {
     let Worlds {
         all,
         members,
         lobby,
         stock,
+        now,
         are_others_building,
     } = &mut *worlds;
     let others = builds.pending - if builds.is_changed() { 0 } else { *added };
@@ -187,7 +187,7 @@ pub(super) fn advance(
             .iter_mut()
             .filter(|own| !own.unbuilt.is_empty())
         {
-            workshop.advance_stand(stand, &mut groups, stock, time.elapsed_secs_f64());
+            workshop.advance_stand(stand, &mut groups, stock, *now);
             pending += stand.unbuilt.len();
         }
     }

@@ -31,7 +31,7 @@ use crate::{
 
 /// Each time that a member changes, its wait doubles, up to this many times. So what stops only
 /// now and then stays out of the tree.
-const MOST_STRIKES: u32 = 6;
+const MOST_STRIKES: u32 = 10;
 /// What cannot join is looked at again after this many seconds.
 const RETRY: f64 = 2.0;
 /// The most guests that are looked at in one frame.
@@ -52,8 +52,8 @@ pub(super) struct Lobby {
 }
 
 struct Guest {
-    /// Where it was in the root's space when it was last looked at.
-    pose: Option<Pose>,
+    /// Where it and its root were when it was last looked at.
+    places: Option<[Affine3A; 2]>,
     strikes: u32,
     is_expected: bool,
 }
@@ -62,7 +62,7 @@ impl Lobby {
     pub fn enter(&mut self, entity: Entity, is_model: bool, strikes: u32, now: f64) {
         if !self.guests.contains_key(&(entity, is_model)) {
             let guest = Guest {
-                pose: None,
+                places: None,
                 strikes,
                 is_expected: true,
             };
@@ -209,8 +209,15 @@ impl Keeper<'_, '_, '_> {
             reach: 1.0,
             play: least_play(&transform, 1.0),
         };
-        let before = guest.pose.replace(pose).ok_or(Refusal::Soon)?;
-        if !(before.holds(&is, &anchor) && transform.is_finite()) {
+        let [was, old_anchor] = guest.places.replace([is, anchor]).ok_or(Refusal::Soon)?;
+        let before = Pose {
+            transform: old_anchor.inverse() * was,
+            ..pose
+        };
+        // Under a root that stands still, even the slowest creep shows.
+        let is_still =
+            was == is && old_anchor == anchor || old_anchor != anchor && before.holds(&is, &anchor);
+        if !(is_still && transform.is_finite()) {
             return Err(Refusal::Unfit);
         }
         let mut member = match is_model {

@@ -45,6 +45,8 @@ use crate::{
 
 /// The seconds for which something must not change before it is built into a proxy.
 const STILL: f64 = 0.5;
+/// The seconds that a frame counts for if the clock has been stopped, so that builds still begin.
+const STOPPED_FRAME: f64 = 1.0 / 60.0;
 
 #[derive(Resource, Default)]
 pub(super) struct Worlds {
@@ -54,6 +56,8 @@ pub(super) struct Worlds {
     members: EntityHashMap<Member>,
     lobby: Lobby,
     stock: Stock,
+    /// The seconds since the first world came.
+    now: f64,
     /// Whether chains or the proxies of models were being built in the last frame.
     are_others_building: bool,
 }
@@ -144,12 +148,15 @@ pub(super) fn tend(
     if worlds.all.is_empty() {
         return;
     }
+    worlds.now += Some(time.delta_secs_f64())
+        .filter(|&own| own > 0.0)
+        .unwrap_or(STOPPED_FRAME);
     let mut keeper = Keeper {
+        now: worlds.now,
         worlds: &mut worlds,
         groups: &mut groups,
         stage,
         survey: &survey,
-        now: time.elapsed_secs_f64(),
     };
     keeper.close_worlds();
     keeper.follow_traits();

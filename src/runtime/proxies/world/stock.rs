@@ -50,12 +50,11 @@ pub(in crate::runtime::proxies) fn track_writes(
     (mut worlds, mut groups): (ResMut<Worlds>, ResMut<Groups>),
     (mut of_meshes, mut of_images): (Events<Mesh>, Events<Image>),
     mut of_materials: Events<StandardMaterial>,
-    time: Res<Time<Real>>,
 ) {
     if worlds.all.is_empty() {
         return;
     }
-    let (stock, now) = (&mut worlds.stock, time.elapsed_secs_f64());
+    let (now, stock) = (worlds.now, &mut worlds.stock);
     // The assets that members may have: those that have been looked at since their last write.
     let mut concerned = Vec::new();
     for (id, history) in histories(&mut of_meshes) {
