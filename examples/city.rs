@@ -33,8 +33,8 @@ const SIZE: UVec2 = UVec2::new(1280, 720);
 /// The pictures, each with how far the flight has come.
 const STOPS: [(&str, f32); 4] = [
     ("street", 0.0),
-    ("roofs", 0.4),
-    ("above", 0.7),
+    ("roofs", 0.03),
+    ("above", 0.12),
     ("sky", 1.0),
 ];
 

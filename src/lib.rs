@@ -68,8 +68,9 @@ pub use glam;
 #[cfg(feature = "plugin")]
 pub use plugin::*;
 
-/// Compiles the examples of the README and of the page on shipping.
+/// Compiles the examples of the README and of the pages on shipping and on large worlds.
 #[cfg(all(doctest, feature = "demo"))]
 #[doc = include_str!("../README.md")]
 #[doc = include_str!("../docs/shipping.md")]
+#[doc = include_str!("../docs/worlds.md")]
 struct Readme;

@@ -1,4 +1,5 @@
-//! The main-world frame along the flight, and how it and the build grow with the city.
+//! The main-world frame along the flight, what it finds visible, and how it and the build grow with
+//! the city.
 //!
 //! The apps have all of Bevy's main world, with the culling for the sun's shadows, and no renderer.
 
@@ -13,12 +14,16 @@ use bevy::{
 use super::{
     city::City,
     common::Outcome,
-    flight::STOPS,
+    compare,
     headless::{self, FRAME},
     ranges,
     set::{self, SIZE, Way},
 };
 
+/// How far the flight has come where frames are timed.
+const STOPS: [f32; 5] = [0.0, 0.25, 0.5, 0.75, 1.0];
+/// Into how many steps it is divided for counting what is drawn.
+const STEPS: usize = 10;
 /// The frames at each stop before the clock starts, and those that are timed.
 const WARM_UP: usize = 40;
 const FRAMES: usize = 60;
@@ -82,7 +87,8 @@ pub fn against_ranges(entities: usize) {
         [Way::Tree, Way::Chains, Way::NoPlugin].map(|own| city(own, entities));
     let mut ranged = app(Way::NoPlugin, entities);
     ranges::spawn(&mut ranged, City::of(entities));
-    let [tree, ranged, chains, plain] = fly(&mut [tree, ranged, chains, plain]);
+    let mut apps = [tree, ranged, chains, plain];
+    let [tree, ranged, chains, plain] = fly(&mut apps);
     println!("\nThe main-world frame of {entities} entities, in milliseconds\n");
     println!(
         "| Tree | `VisibilityRange` | Ratio | Chains alone | No plugin |\n{}|",
@@ -92,6 +98,35 @@ pub fn against_ranges(entities: usize) {
         "| {tree:.2} | {ranged:.2} | {:.3} | {chains:.2} | {plain:.2} |",
         tree / ranged
     );
+    let [tree, _, chains, _] = &mut apps;
+    print_counts([tree, chains]);
+}
+
+/// The means count the two ends of the flight half, as each stands for half a step.
+fn print_counts(mut apps: [&mut App; 2]) {
+    println!("\n| Flight | Triangles | Entities | Triangles with chains alone | Entities |");
+    println!("|---{}|", "|--:".repeat(4));
+    let mut means = [0.0; 4];
+    for step in 0..=STEPS {
+        let progress = step as f32 / STEPS as f32;
+        let counts = apps.each_mut().map(|app| {
+            app.world_mut().resource_mut::<City>().progress = progress;
+            (0..WARM_UP).for_each(|_| app.update());
+            compare::count(app.world_mut())
+        });
+        let cells = Vec::from_iter(counts.as_flattened().iter().map(usize::to_string));
+        println!("| {progress} | {} |", cells.join(" | "));
+        let weight = if step % STEPS == 0 { 0.5 } else { 1.0 } / STEPS as f64;
+        for (mean, &own) in means.iter_mut().zip(counts.as_flattened()) {
+            *mean += weight * own as f64;
+        }
+    }
+    println!(
+        "| Mean | {} |",
+        means.map(|own| format!("{own:.0}")).join(" | ")
+    );
+    let [triangles, entities] = [0, 1].map(|own| means[own + 2] / means[own]);
+    println!("\n1/{triangles:.1} of the triangles, and 1/{entities:.1} of the entities");
 }
 
 pub fn scaling(most: usize) -> Outcome<()> {

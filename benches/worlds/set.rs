@@ -131,7 +131,7 @@ impl Set {
     /// Draws until nothing is on its way to another level.
     pub fn settle(&mut self) {
         loop {
-            self.app.draw(FRAME);
+            self.draw(FRAME);
             let stats = self.app.world().get_resource::<LodStats>();
             if stats.is_none_or(|own| own.transitions == 0) {
                 return;

@@ -2,7 +2,7 @@
 
 use std::f32::consts::{FRAC_PI_2, TAU};
 
-use bevy::{light::CascadeShadowConfigBuilder, prelude::*};
+use bevy::prelude::*;
 
 use super::terrain;
 
@@ -11,7 +11,7 @@ pub const MODELS: [&str; 2] = ["tower.glb#Scene0", "snail.glb#Scene0"];
 /// The mean number of mesh entities on a lot. A tower has six, and every fourth lot has a snail,
 /// which has seven.
 const ENTITIES_A_LOT: f32 = 6.25;
-const SPACING: f32 = 20.0;
+const SPACING: f32 = 24.0;
 const TERRAIN_CELLS: u32 = 512;
 /// How many snails crawl along the first street.
 const CRAWLERS: usize = 48;
@@ -64,18 +64,20 @@ impl City {
     }
 
     fn crawler(&self, number: usize) -> Transform {
-        let along = 12.0 * number as f32 + 40.0 * self.progress;
+        let along = 12.0 * (number + 1) as f32 + 40.0 * self.progress;
         let turn = Quat::from_rotation_y(FRAC_PI_2);
-        let place = on_ground(vec2(if number % 2 == 0 { 2.5 } else { -2.5 }, -along));
+        let place = on_ground(vec2(
+            if number.is_multiple_of(2) { 2.5 } else { -2.5 },
+            -along,
+        ));
         place.with_rotation(turn).with_scale(Vec3::splat(0.5))
     }
 
-    /// The camera starts at the height of a person, and ends with the whole city in view.
+    /// The camera starts at the height of a person, and climbs steadily until the city fills its view.
     fn eye(&self) -> Transform {
-        let rise = 2.0 * (0.35 * self.width()).powf(self.progress);
-        let at = vec2(0.0, 20.0 - 150.0 * self.progress + rise);
-        let pitch = 0.05 + 0.8 * self.progress.powi(2);
-        let place = on_ground(at).translation + rise * Vec3::Y;
+        let rise = 0.35 * self.width() * self.progress;
+        let place = on_ground(Vec2::ZERO).translation + vec3(0.0, 2.0 + rise, 1.8 * rise);
+        let pitch = 0.6 * self.progress.sqrt();
         Transform::from_translation(place).with_rotation(Quat::from_rotation_x(-pitch))
     }
 
@@ -94,13 +96,8 @@ impl City {
             shadow_maps_enabled: true,
             ..default()
         };
-        let shadows = CascadeShadowConfigBuilder {
-            num_cascades: 3,
-            maximum_distance: 300.0,
-            ..default()
-        };
         let sunward = Transform::from_xyz(3.0, 2.5, 1.5).looking_at(Vec3::ZERO, Vec3::Y);
-        world.spawn((sun, shadows.build(), sunward));
+        world.spawn((sun, sunward));
         world.resource_mut::<GlobalAmbientLight>().brightness = 700.0;
         world.insert_resource(ClearColor(SKY));
 

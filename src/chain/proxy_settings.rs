@@ -19,7 +19,8 @@ use super::SettingsError;
 pub struct ProxySettings {
     /// Whether there are any. On by default.
     pub enabled: bool,
-    /// Allows proxies that merge the parts which share a material. On by default.
+    /// Allows proxies that merge the parts which share a material, and the chunks of large meshes.
+    /// On by default.
     pub merged: bool,
     /// Allows proxies that are one shell with baked textures. On by default.
     pub baked: bool,
@@ -30,6 +31,8 @@ pub struct ProxySettings {
     pub baked_pixels: f32,
     /// The most that proxies add to the file. By default it is 256 KiB or a tenth of the file,
     /// whichever is more. Its scenes share that, the default one first, at 32 KiB or more each.
+    /// The groups of a scene of many parts may by default take as much again, or 2 KiB a part. The
+    /// chunks of a large mesh do not count.
     #[serde(with = "super::layered::bare", skip_serializing_if = "Option::is_none")]
     pub max_bytes: Option<usize>,
 }

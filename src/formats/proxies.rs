@@ -77,6 +77,15 @@ impl Model {
         self.default_proxies().map_or(0, |own| own.parts.len())
     }
 
+    /// How many smaller groups of the default scene have proxies of their own: those of a scene of
+    /// many parts, and the chunks of its large meshes.
+    pub fn proxy_groups(&self) -> usize {
+        fn below(group: &Group) -> usize {
+            group.children.iter().map(|own| 1 + below(own)).sum()
+        }
+        self.default_proxies().map_or(0, |own| below(&own.group))
+    }
+
     pub(super) fn default_proxies(&self) -> Option<&SceneProxies> {
         self.proxies
             .iter()

@@ -23,6 +23,7 @@ pub(crate) mod load;
 mod process;
 #[cfg(feature = "pbr")]
 pub(crate) mod proxies;
+mod written;
 
 use std::path::{Path, PathBuf};
 
@@ -32,10 +33,10 @@ use bevy::{
     prelude::*,
 };
 pub use builder::LodCache;
-pub(crate) use generate::MeshSwapper;
 pub use generate::{GenerateLods, GenerateProxies, LodBuilds, NoLods};
 #[cfg(feature = "processor")]
 pub use process::{LodProcessor, LodProcessorSettings, processed_assets};
+pub(crate) use {generate::MeshSwapper, written::Written};
 
 use crate::{LodPlugin, chain::LodSettings};
 

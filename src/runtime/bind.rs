@@ -13,7 +13,7 @@ use super::{
     specks::Speck,
     swap::Spare,
 };
-use crate::pipeline::{LodChain, MeshLod, edits::Edits};
+use crate::pipeline::{LodChain, MeshLod, Written, edits::Edits};
 
 #[derive(Resource, Default)]
 pub(super) struct Queue {
@@ -42,16 +42,17 @@ pub(super) fn queue_enabled(enabled: On<Remove, Disabled>, mut queue: ResMut<Que
     queue.entities.push(enabled.entity);
 }
 
-type Touched = Or<(Changed<MeshLod>, Changed<Mesh3d>)>;
 type Tie<'a> = (Entity, Ref<'a, MeshLod>, &'a Mesh3d, Option<&'a LodState>);
 
 /// Finds entities with a new chain, or a mesh that the game has put there.
 pub(super) fn queue_changed(
     mut queue: ResMut<Queue>,
     instances: Res<Instances>,
-    touched: Query<Tie, Touched>,
+    (lods, meshes): (Written<MeshLod>, Written<Mesh3d, With<MeshLod>>),
+    ties: Query<Tie>,
 ) {
-    for (entity, lod, mesh, state) in &touched {
+    for (entity, lod, mesh, state) in ties.iter_many([lods.entities(), meshes.entities()].concat())
+    {
         let undisturbed = state.is_some_and(|state| {
             let same_chain = || {
                 let instance = instances.slot_of(entity).and_then(|s| instances.get(s));

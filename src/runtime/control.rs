@@ -6,7 +6,7 @@ use bevy::{
 };
 
 use super::{LodState, cull::Cutoffs, instances::Instances};
-use crate::pipeline::NoLods;
+use crate::pipeline::{NoLods, Written};
 
 /// Overrides level selection for an entity and everything below it.
 ///
@@ -131,17 +131,13 @@ impl Controls<'_, '_> {
     }
 }
 
-type Touched = Or<(
-    Changed<LodControl>,
-    Added<NoLods>,
-    Changed<ChildOf>,
-    Added<Mesh3d>,
-)>;
+type Touched = Or<(Changed<LodControl>, Added<NoLods>, Added<Mesh3d>)>;
 
 /// Everything that can change what an entity inherits.
 #[derive(SystemParam)]
 pub(super) struct Changes<'w, 's> {
     touched: Query<'w, 's, Entity, Touched>,
+    moved: Written<'w, 's, ChildOf>,
     removed: RemovedComponents<'w, 's, LodControl>,
     opted_in: RemovedComponents<'w, 's, NoLods>,
     orphaned: RemovedComponents<'w, 's, ChildOf>,
@@ -155,7 +151,12 @@ impl Changes<'_, '_> {
         roots.extend(self.opted_in.read());
         let orphaned = self.orphaned.read();
         if any_control || !roots.is_empty() {
-            roots.extend(self.touched.iter().chain(orphaned));
+            roots.extend(
+                self.touched
+                    .iter()
+                    .chain(self.moved.entities())
+                    .chain(orphaned),
+            );
         }
         self.orphaned.clear();
         roots

@@ -9,7 +9,7 @@ use bevy::{
 };
 
 use super::{LodState, instances::Instances, view::Views};
-use crate::pipeline::asset::Extent;
+use crate::pipeline::{Written, asset::Extent};
 
 /// A sphere round a mesh in the world, and the most that a length of the model is stretched there.
 #[derive(Clone, Copy, Debug, Default)]
@@ -97,7 +97,8 @@ impl Poses<'_, '_> {
 /// Brings the probes of new, moved and skinned instances up to date.
 pub(super) fn track_bounds(
     mut instances: ResMut<Instances>,
-    moved: Query<(Entity, &LodState, &GlobalTransform), Changed<GlobalTransform>>,
+    moved: Written<GlobalTransform, With<LodState>>,
+    placed: Query<(Entity, &LodState, &GlobalTransform)>,
     poses: Poses,
 ) {
     let instances = &mut *instances;
@@ -112,7 +113,7 @@ pub(super) fn track_bounds(
             members.for_each(|member| member.placement = poses.rigid(member.entity, extent));
         }
     }
-    for (entity, state, transform) in &moved {
+    for (entity, state, transform) in placed.iter_many(moved.entities()) {
         let place = |extent: &_| Some(Placement::of(extent, &transform.affine()));
         slots.extend(place_member(instances, entity, state.slot, place));
     }

@@ -1,5 +1,7 @@
 //! The tree of proxies over what a game spawns itself, and over a loaded scene of many parts.
 
+use std::sync::LazyLock;
+
 use bevy::{light::NotShadowCaster, prelude::*};
 use bevy_geomorph::prelude::*;
 use serde_json::json;
@@ -19,6 +21,9 @@ const SIDE: usize = 20;
 const THINGS: usize = SIDE * SIDE;
 /// A ball is about three pixels across from here.
 const FAR: f32 = 900.0;
+
+/// Its cache spares most tests their first builds.
+static SHARED: LazyLock<Project> = LazyLock::new(Project::new);
 
 fn lot(number: usize, spacing: f32) -> Transform {
     let cell = vec2((number % SIDE) as f32, (number / SIDE) as f32) - SIDE as f32 / 2.0;
@@ -118,8 +123,7 @@ impl Field {
 
 #[test]
 fn every_frame_draws_every_thing_on_the_way_through_the_tree() {
-    let project = Project::new();
-    let (mut field, _, far) = Field::of_balls(&project);
+    let (mut field, _, far) = Field::of_balls(&SHARED);
     let thresholds = Vec::from_iter((0..150).map(|step| 0.96_f32.powi(step)));
     let (mut most_proxies, mut most_parts) = (0, 0);
     for &threshold in thresholds.iter().chain(thresholds.iter().rev()) {
@@ -135,9 +139,9 @@ fn every_frame_draws_every_thing_on_the_way_through_the_tree() {
 
 #[test]
 fn a_change_brings_back_one_branch_which_is_built_again() {
-    let project = Project::new();
-    let (mut field, balls, before) = Field::of_balls(&project);
-    let first_builds = field.builds().built;
+    let (mut field, balls, before) = Field::of_balls(&SHARED);
+    let builds = |field: &Field| field.builds().built + field.builds().cached;
+    let first_builds = builds(&field);
     let changes: [fn(EntityWorldMut); 4] = [
         |mut ball| ball.get_mut::<Transform>().unwrap().translation.z += 1.0,
         |mut ball| _ = ball.insert(Visibility::Hidden),
@@ -148,7 +152,7 @@ fn a_change_brings_back_one_branch_which_is_built_again() {
         .into_iter()
         .zip([THINGS, THINGS - 1, THINGS, THINGS - 1])
     {
-        let built = field.builds().built;
+        let built = builds(&field);
         let was_hidden = field.get(balls[0]) == Some(&Visibility::Hidden);
         change(field.entity(balls[0]));
         let drawn = field.next();
@@ -159,14 +163,13 @@ fn a_change_brings_back_one_branch_which_is_built_again() {
         let after = field.finished();
         assert_eq!((after.parts, after.replaced), (0, things));
         assert!(after.proxies <= before.proxies + 2, "{after:?}");
-        assert!(field.builds().built - built < first_builds);
+        assert!(builds(&field) - built < first_builds);
     }
 }
 
 #[test]
 fn a_new_thing_is_drawn_at_once_and_joins_later() {
-    let project = Project::new();
-    let (mut field, balls, _) = Field::of_balls(&project);
+    let (mut field, balls, _) = Field::of_balls(&SHARED);
     let mesh = field.get::<Mesh3d>(balls[0]).unwrap().clone();
     let material = field.get::<MeshMaterial3d<StandardMaterial>>(balls[0]);
     let (material, root) = (material.unwrap().clone(), field.root);
@@ -184,8 +187,7 @@ fn a_new_thing_is_drawn_at_once_and_joins_later() {
 
 #[test]
 fn what_keeps_moving_stays_out_and_causes_no_builds() {
-    let project = Project::new();
-    let (mut field, balls, _) = Field::of_balls(&project);
+    let (mut field, balls, _) = Field::of_balls(&SHARED);
     let mover = balls[210];
     field.add_systems(Update, move |mut all: Query<&mut Transform>| {
         all.get_mut(mover).unwrap().translation.z += 0.001;
@@ -201,8 +203,7 @@ fn what_keeps_moving_stays_out_and_causes_no_builds() {
 
 #[test]
 fn an_edit_of_a_material_is_drawn_by_the_parts_in_the_same_frame() {
-    let project = Project::new();
-    let (mut field, balls, _) = Field::of_balls(&project);
+    let (mut field, balls, _) = Field::of_balls(&SHARED);
     let material = field.get::<MeshMaterial3d<StandardMaterial>>(balls[0]);
     let material = material.unwrap().id();
     let mut materials = field.world_mut().resource_mut::<Assets<StandardMaterial>>();
@@ -214,8 +215,7 @@ fn an_edit_of_a_material_is_drawn_by_the_parts_in_the_same_frame() {
 
 #[test]
 fn what_concerns_the_whole_world_leaves_its_tree_standing() {
-    let project = Project::new();
-    let (mut field, _, before) = Field::of_balls(&project);
+    let (mut field, _, before) = Field::of_balls(&SHARED);
     let (root, builds) = (field.root, field.builds().clone());
     field.insert(root, LodControl::default().with_level(0));
     assert_eq!(field.settled().parts, THINGS);
@@ -237,8 +237,7 @@ fn what_concerns_the_whole_world_leaves_its_tree_standing() {
 
 #[test]
 fn things_that_cast_no_shadow_get_proxies_that_cast_none() {
-    let project = Project::new();
-    let (mut field, balls, _) = Field::of_balls(&project);
+    let (mut field, balls, _) = Field::of_balls(&SHARED);
     (balls.iter().step_by(3)).for_each(|&own| field.insert(own, NotShadowCaster));
     assert_eq!(field.finished().parts, 0);
     let mut unshadowing = (field.world_mut()).query_filtered::<&LodProxy, With<NotShadowCaster>>();
@@ -248,8 +247,7 @@ fn things_that_cast_no_shadow_get_proxies_that_cast_none() {
 
 #[test]
 fn a_budget_is_kept_through_the_tree() {
-    let project = Project::new();
-    let (mut field, _, far) = Field::of_balls(&project);
+    let (mut field, _, far) = Field::of_balls(&SHARED);
     field.config().pixel_threshold = 0.02;
     assert!(field.settled().triangles > 8 * far.triangles);
     field.config().triangle_budget = Some(2 * far.triangles);
@@ -262,18 +260,18 @@ fn a_budget_is_kept_through_the_tree() {
 }
 
 #[test]
-fn a_second_start_builds_nothing() {
+fn a_second_start_builds_no_proxy() {
     let project = Project::new();
     let (first, _, drawn) = Field::of_balls(&project);
     let (second, _, again) = Field::of_balls(&project);
-    assert_eq!((second.builds().built, again), (0, drawn));
-    assert_eq!(second.builds().cached, first.builds().built);
+    // The chain of a generated mesh is not cached.
+    assert_eq!((second.builds().built, again), (1, drawn));
+    assert_eq!(second.builds().cached, first.builds().built - 1);
 }
 
 #[test]
 fn nothing_is_left_when_the_component_or_the_root_goes() {
-    let project = Project::new();
-    let (mut field, ..) = Field::of_balls(&project);
+    let (mut field, ..) = Field::of_balls(&SHARED);
     let root = field.root;
     field.entity(root).remove::<GenerateProxies>();
     assert_eq!((field.next().parts, field.proxy_entities()), (THINGS, 0));
@@ -305,8 +303,7 @@ fn models_join_with_their_baked_proxies_and_leave_whole() {
 
 #[test]
 fn a_large_mesh_is_one_entity_to_the_game_and_chunks_on_screen() {
-    let project = Project::new();
-    let mut field = Field::empty(&project);
+    let mut field = Field::empty(&SHARED);
     let (root, camera, world) = (field.root, field.camera, field.world_mut());
     let mesh = world.add_asset::<Mesh>(terrain::mesh(800.0, 160));
     let material = MeshMaterial3d(world.add_asset::<StandardMaterial>(terrain::material()));

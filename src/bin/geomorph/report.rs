@@ -21,6 +21,7 @@ use crate::{
 pub struct Report {
     meshes: Vec<MeshReport>,
     proxies: Vec<ProxyReport>,
+    proxy_groups: usize,
     diagonal: f32,
     /// Of a stream: the bytes up to the end of its base meshes, and all of them.
     bytes: Option<[u64; 2]>,
@@ -55,6 +56,7 @@ impl Report {
                 .map(|(mesh, &scale)| MeshReport::new(mesh, scale))
                 .collect(),
             proxies: ProxyReport::of(model, world.diagonal),
+            proxy_groups: model.proxy_groups(),
             diagonal: world.diagonal,
             bytes: None,
             simplify_seconds: 0.0,
@@ -108,12 +110,20 @@ impl Report {
         for (index, proxy) in self.proxies.iter().enumerate() {
             text.extend(proxy.table(index));
         }
+        if self.proxy_groups > 0 {
+            let groups = grouped(self.proxy_groups);
+            text.extend([
+                format!("smaller groups and chunks with proxies: {groups}"),
+                String::new(),
+            ]);
+        }
         text.push(summary);
         let mut json = json!({
             "simplify_seconds": self.simplify_seconds,
             "measure_seconds": self.measure_seconds,
             "picture_seconds": self.picture_seconds,
             "proxy_seconds": self.proxy_seconds,
+            "proxy_groups": self.proxy_groups,
             "proxies": self.proxies.iter().map(ProxyReport::to_json).collect::<Value>(),
             "diagonal": json_number(self.diagonal),
             "meshes": self.meshes.iter().map(MeshReport::to_json).collect::<Value>(),
@@ -149,7 +159,7 @@ impl Report {
     pub fn times(&self) -> String {
         let (simplify, measure) = (self.simplify_seconds, self.measure_seconds);
         let times = format!("simplified in {simplify:.3} s, measured in {measure:.3} s");
-        match self.proxies.is_empty() {
+        match self.proxies.is_empty() && self.proxy_groups == 0 {
             true => times,
             false => format!("{times}, proxies in {:.3} s", self.proxy_seconds),
         }

@@ -14,7 +14,7 @@ use super::{
 };
 use crate::{
     chain::ChainSettings,
-    pipeline::{DefaultSettings, MeshLod, asset::SingleLevel},
+    pipeline::{DefaultSettings, MeshLod, Written, asset::SingleLevel},
 };
 
 /// One entity's wish for a chain.
@@ -59,18 +59,14 @@ pub fn assign<S: MeshSwapper>(
     }
 }
 
-type MovedOrReset = Or<(
-    Changed<GenerateLods>,
-    Added<GenerateProxies>,
-    Added<NoLods>,
-    Changed<ChildOf>,
-)>;
+type Reset = Or<(Changed<GenerateLods>, Added<GenerateProxies>, Added<NoLods>)>;
 
 /// Everything that can change an entity's wish.
 #[derive(SystemParam)]
 pub struct Changes<'w, 's> {
-    roots: Query<'w, 's, Entity, MovedOrReset>,
-    meshes: Query<'w, 's, Entity, Changed<Mesh3d>>,
+    roots: Query<'w, 's, Entity, Reset>,
+    moved: Written<'w, 's, ChildOf>,
+    meshes: Written<'w, 's, Mesh3d>,
     no_longer_roots: RemovedComponents<'w, 's, GenerateLods>,
     no_longer_worlds: RemovedComponents<'w, 's, GenerateProxies>,
     opted_in: RemovedComponents<'w, 's, NoLods>,
@@ -85,7 +81,13 @@ impl Changes<'_, '_> {
         let mut touched = EntityHashSet::new();
         let lost = self.no_longer_roots.read().chain(self.orphans.read());
         let lost = (lost.chain(self.opted_in.read())).chain(self.no_longer_worlds.read());
-        for root in self.roots.iter().chain(lost).chain(self.enabled.read()) {
+        for root in self
+            .roots
+            .iter()
+            .chain(self.moved.entities())
+            .chain(lost)
+            .chain(self.enabled.read())
+        {
             if touched.insert(root) {
                 touched.extend(scene.children.iter_descendants(root));
             }
@@ -95,7 +97,7 @@ impl Changes<'_, '_> {
             Some(asked) => scene.own_mesh(entity).map(Handle::id) != Some(asked),
             None => !scene.has_foreign_chain(entity, jobs),
         };
-        touched.extend(self.meshes.iter().filter(is_new));
+        touched.extend(self.meshes.entities().into_iter().filter(is_new));
         touched.extend(self.no_longer_meshes.read());
         touched.extend(self.no_longer_chained.read());
         touched

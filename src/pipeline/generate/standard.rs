@@ -12,7 +12,10 @@ use bevy::{
 };
 
 use super::materials::{Kind, Lookup, Recipe};
-use crate::appearance::{self, ColorSpace, Material, Texture, Wrap};
+use crate::{
+    appearance::{self, ColorSpace, Material, Texture, Wrap},
+    pipeline::Written,
+};
 
 /// An image of a format other than RGBA is read at no more texels a side, as that is slow.
 const SAMPLED: u32 = 256;
@@ -26,7 +29,7 @@ type Wearer = MeshMaterial3d<StandardMaterial>;
 #[derive(SystemParam)]
 pub struct Wardrobe<'w, 's> {
     wearers: Query<'w, 's, (Entity, &'static Wearer)>,
-    dressed: Query<'w, 's, Entity, Changed<Wearer>>,
+    dressed: Written<'w, 's, Wearer>,
     undressed: RemovedComponents<'w, 's, Wearer>,
     events: Option<MessageReader<'w, 's, AssetEvent<StandardMaterial>>>,
     materials: Option<Res<'w, Assets<StandardMaterial>>>,
@@ -46,7 +49,8 @@ impl Wardrobe<'_, '_> {
             _ => None,
         });
         let edited: HashSet<_> = edited.collect();
-        let mut changed: Vec<_> = self.dressed.iter().chain(self.undressed.read()).collect();
+        let mut changed = self.dressed.entities();
+        changed.extend(self.undressed.read());
         if !edited.is_empty() {
             let wearers = self
                 .wearers

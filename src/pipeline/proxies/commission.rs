@@ -27,9 +27,9 @@ use crate::{
 const TEXELS: [u32; 2] = [256, 1024];
 
 /// A material as the engine draws it. The first build that needs it converts its images.
-pub(crate) struct Cloth(LazyLock<Material, Box<dyn FnOnce() -> Material + Send + Sync>>);
+pub(crate) struct LazyMaterial(LazyLock<Material, Box<dyn FnOnce() -> Material + Send + Sync>>);
 
-impl Cloth {
+impl LazyMaterial {
     /// `None` while the material is loading.
     pub fn of(material: AssetId<StandardMaterial>, wardrobe: &mut Wardrobe) -> Option<Arc<Self>> {
         let Lookup::Done(recipe) = wardrobe.recipe_of(material) else {
@@ -50,7 +50,7 @@ impl Cloth {
 }
 
 /// Where a mesh comes from.
-pub(crate) enum Stock {
+pub(crate) enum MeshSource {
     Shape(Arc<Shape>),
     /// One primitive of a stand-in.
     StandIn(Arc<StandIn>, usize),
@@ -58,7 +58,7 @@ pub(crate) enum Stock {
 
 /// One of the entities that a group's proxies are to replace.
 pub(crate) struct Item {
-    pub stock: Stock,
+    pub source: MeshSource,
     pub level: usize,
     /// Into the space of the world's root.
     pub transform: Affine3A,
@@ -68,7 +68,7 @@ pub(crate) struct Item {
 pub(crate) struct Commission {
     pub items: Vec<Item>,
     /// One for each of their materials.
-    pub cloths: HashMap<AssetId<StandardMaterial>, Arc<Cloth>>,
+    pub materials: HashMap<AssetId<StandardMaterial>, Arc<LazyMaterial>>,
     /// See [`GroupRequest::pixel`].
     pub pixel: Option<f32>,
     pub settings: ProxySettings,
@@ -107,9 +107,9 @@ impl Commission {
         let (mut mesh_places, mut material_places) = (HashMap::new(), HashMap::new());
         let mut unpacked = HashMap::new();
         let mut mesh_of = |item: &Item| -> TriMesh {
-            match &item.stock {
-                Stock::Shape(shape) => shape.mesh(item.level).clone(),
-                Stock::StandIn(stand_in, primitive) => {
+            match &item.source {
+                MeshSource::Shape(shape) => shape.mesh(item.level).clone(),
+                MeshSource::StandIn(stand_in, primitive) => {
                     let proxy = unpacked.entry(Arc::as_ptr(stand_in));
                     let proxy = proxy.or_insert_with(|| stand_in.unpack());
                     proxy.chain.levels[item.level].primitives[*primitive].clone()
@@ -118,20 +118,24 @@ impl Commission {
         };
         let side = TEXELS[usize::from(self.pixel.is_none())];
         let place = |item: &Item| {
-            let stock = match &item.stock {
-                Stock::Shape(shape) => (Arc::as_ptr(shape).addr(), 0),
-                Stock::StandIn(own, primitive) => (Arc::as_ptr(own).addr(), *primitive),
+            let source = match &item.source {
+                MeshSource::Shape(shape) => (Arc::as_ptr(shape).addr(), 0),
+                MeshSource::StandIn(own, primitive) => (Arc::as_ptr(own).addr(), *primitive),
             };
-            let cloth = item.piece.material.and_then(|own| self.cloths.get(&own));
+            let material = item.piece.material.and_then(|own| self.materials.get(&own));
             Placed {
-                mesh: *mesh_places.entry((stock, item.level)).or_insert_with(|| {
+                mesh: *mesh_places.entry((source, item.level)).or_insert_with(|| {
                     meshes.push(mesh_of(item));
                     meshes.len() - 1
                 }),
                 material: *material_places
                     .entry(item.piece.material)
                     .or_insert_with(|| {
-                        materials.push(cloth.map(|own| own.with_texels(side)).unwrap_or_default());
+                        materials.push(
+                            material
+                                .map(|own| own.with_texels(side))
+                                .unwrap_or_default(),
+                        );
                         materials.len() - 1
                     }),
                 transform: item.transform,

@@ -13,7 +13,7 @@ mod stand_in;
 
 use bevy::{gltf::extensions::GltfExtensionHandlers, prelude::*, tasks::block_on};
 pub(crate) use {
-    commission::{Cloth, Commission, Item, Stock},
+    commission::{Commission, Item, LazyMaterial, MeshSource},
     model::{Branch, Expected, LoadedMaterial, SceneModel, SceneParts, material_print},
     shape::Shape,
     stand_in::{Piece, StandIn, Stores},

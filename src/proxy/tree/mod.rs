@@ -7,6 +7,7 @@
 mod join;
 mod octree;
 mod scene;
+mod split;
 pub(crate) mod surface;
 pub(crate) mod tiles;
 

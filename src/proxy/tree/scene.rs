@@ -77,7 +77,7 @@ pub(crate) fn grow(
         }
     }
     let top = (octree.root()).map(|cell| lay_out(&octree, cell, &mut order, &mut place));
-    (0..units.len()).for_each(|unit| drop(place(unit, &mut order)));
+    (0..units.len()).for_each(|unit| _ = place(unit, &mut order));
 
     let parts = Vec::from_iter(order.iter().map(|&own| parts[own].clone()));
     let mut places = vec![0; order.len()];
@@ -118,10 +118,9 @@ fn surfaces(parts: &[Part], units: &[Unit], bounds: &impl Fn(&Unit) -> Bounds) -
     for unit in units {
         copies.entry(unit.mesh).or_insert((unit.primitives, 0)).1 += 1;
     }
-    let outline = |own: &(&[TriMesh], usize)| {
-        (units.len() > 1)
-            .then(|| Outline::of(own.0))
-            .unwrap_or_default()
+    let outline = |own: &(&[TriMesh], usize)| match units.len() {
+        1 => Outline::default(),
+        _ => Outline::of(own.0),
     };
     let outlines = Vec::from_par_iter(copies.par_iter().map(|own| outline(own.1)));
     let meshes = Vec::from_iter(copies.keys().copied());
@@ -156,7 +155,7 @@ fn lay_out(
     if let Some(node) = octree.get(cell) {
         let children = node.children.iter();
         group.children = (children.map(|&own| lay_out(octree, own, order, place))).collect();
-        (node.members.iter()).for_each(|own| drop(place(own.0, order)));
+        (node.members.iter()).for_each(|own| _ = place(own.0, order));
     }
     group.parts = first..order.len();
     group

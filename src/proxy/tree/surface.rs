@@ -11,6 +11,7 @@ use rayon::prelude::*;
 
 use super::{
     join::{Border, join, key, lent},
+    split::{halves, split},
     tiles,
 };
 use crate::{
@@ -26,8 +27,8 @@ const HUGE: usize = 500_000;
 const MOST_COPIES: usize = 2;
 /// A surface has about this many leaves, within limits on the triangles of each. Smaller leaves
 /// follow the distance more closely, and cost more entities and more border.
-const LEAVES: usize = 128;
-const LEAF_TRIANGLES: [usize; 2] = [2048, 16_384];
+const LEAVES: usize = 100;
+const LEAF_TRIANGLES: [usize; 2] = [640, 20_000];
 /// A leaf of several materials is several entities, so it is up to this many times as large.
 const MOST_BATCHES: usize = 4;
 /// Positions are stored to this many bits of the largest coordinate.
@@ -46,21 +47,6 @@ pub(crate) fn order<T>(tiles: &mut [T], center: &impl Fn(&T) -> Vec3) {
             order(half, center);
         }
     }
-}
-
-/// Splits across the longest side.
-fn halves<'a, T>(items: &'a mut [T], center: &impl Fn(&T) -> Vec3) -> [&'a mut [T]; 2] {
-    let bounds = Bounds::of_points(items.iter().map(center));
-    let (axis, middle) = ((bounds.max - bounds.min).max_position(), items.len() / 2);
-    // Among equals the other axes decide, so that a cut through a grid is straight.
-    let rank = |item: &T| [0, 1, 2].map(|turn| center(item)[(axis + turn) % 3]);
-    items.select_nth_unstable_by(middle, |a, b| {
-        let orders = rank(a).into_iter().zip(rank(b));
-        orders.fold(std::cmp::Ordering::Equal, |order, (a, b)| {
-            order.then(a.total_cmp(&b))
-        })
-    });
-    items.split_at_mut(middle).into()
 }
 
 /// The tree of some `tiles`, which are in [`order`] and are ranges of `parts` that follow each
@@ -142,11 +128,11 @@ impl Surface<'_> {
         let parts = tiles[0].start..tiles[tiles.len() - 1].end;
         let meshes = &self.meshes[parts.start - self.first..parts.end - self.first];
         if tiles.len() == 1 || triangle_count(meshes) <= self.leaf {
-            let centred = self.faces(parts.clone()).into_iter().map(|face| {
+            let boxed = self.faces(parts.clone()).into_iter().map(|face| {
                 let corners = self.points(face).map(|own| self.weld.points[own as usize]);
-                (face, corners.into_iter().sum())
+                (face, Bounds::of_points(corners))
             });
-            return self.of_faces(parts, &mut Vec::from_iter(centred));
+            return self.of_faces(parts, &mut Vec::from_iter(boxed));
         }
         let halve = |all| <[_; 2]>::from(<[_]>::split_at(all, <[_]>::len(all) / 2));
         let quarters = halve(tiles).into_iter().flat_map(halve);
@@ -155,17 +141,15 @@ impl Surface<'_> {
         self.above(parts, children.collect::<Option<_>>()?)
     }
 
-    fn of_faces(&self, parts: Range<usize>, faces: &mut [(Face, Vec3)]) -> Option<Chunk> {
+    fn of_faces(&self, parts: Range<usize>, faces: &mut [(Face, Bounds)]) -> Option<Chunk> {
         if faces.len() <= self.leaf {
             return self.leaf(parts, faces.iter().map(|own| own.0).collect());
         }
-        let (center, mut pieces) = (|own: &(Face, Vec3)| own.1, Vec::new());
-        // Nodes have four children, but for the top one, which has two if that fills the leaves.
-        let halvings = faces.len().div_ceil(self.leaf).next_power_of_two().ilog2();
-        for half in halves(faces, &center) {
-            match halvings % 2 {
-                0 => pieces.extend(halves(half, &center)),
-                _ => pieces.push(half),
+        let mut pieces = Vec::new();
+        for side in split(faces) {
+            match side.len() > self.leaf {
+                true => pieces.extend(split(side)),
+                false => pieces.push(side),
             }
         }
         let children = pieces.into_par_iter();

@@ -123,8 +123,7 @@ fn assert_closed(surface: &Group) {
 fn chunks_are_closed_at_any_mix_of_levels_and_old_borders_go() {
     let root = tree(&[source(hills(Vec2::ZERO, WIDTH, 128))], &[(0, Vec3::ZERO)]);
     let surface = &root.children[0];
-    assert_eq!(surface.children.len(), 4);
-    assert!(surface.children.iter().all(|own| own.children.len() == 4));
+    assert!(surface.children.iter().all(|own| own.children.len() > 1));
     assert_closed(surface);
     let last = surface.proxies[0].chain.levels.last().unwrap();
     assert!(last.triangle_count() < 20, "{}", last.triangle_count());

@@ -113,8 +113,11 @@ impl Cut<'_, '_, '_> {
                 .look_ahead(self.groups, id, tolerance / SOON..tolerance * SOON);
         }
         let (before, mut showing) = (group.showing, group.showing);
-        // The proxy above stays until the renderer can draw this.
-        if group.is_closed() {
+        // The proxy above stays until the renderer can draw this. In a camera's first frame there is
+        // no picture to keep, and all that lies below a node would be too much to draw.
+        let is_first =
+            group.role == Role::Node && before.wanted.is_none() && wanted != Choice::Below;
+        if group.is_closed() || is_first && !self.stage.is_seen(self.groups, id) {
             showing.fine = wanted;
         }
         showing.head_for(wanted);

@@ -357,16 +357,15 @@ pub(super) fn despawn_proxy(mut proxy: EntityWorldMut) {
 /// Whether the last frame drew anything of a group.
 pub(super) fn is_seen(groups: &Groups, id: u32, visibilities: &Query<&ViewVisibility>) -> bool {
     let group = &groups[id];
+    // What a child has only just begun to draw has no visibility yet.
+    let is_child_seen =
+        |&id: &u32| groups[id].was_seen == Some(true) || is_seen(groups, id, visibilities);
     let proxies = group.spawned.iter().flat_map(|own| &own.entities);
     let parts = group.parts[group.covered..].iter().map(|own| &own.entity);
     visibilities
         .iter_many(proxies.chain(parts))
         .any(|own| own.get())
-        || (group.is_open
-            && group
-                .children
-                .iter()
-                .any(|&own| is_seen(groups, own, visibilities)))
+        || (group.is_open && group.children.iter().any(is_child_seen))
 }
 
 /// Makes a proxy as pickable as a part. The type is found by its name, so that a game without

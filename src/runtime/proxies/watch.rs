@@ -15,7 +15,7 @@ use super::{
     stale::Stale,
 };
 use crate::{
-    pipeline::{GenerateProxies, NoLods, proxies::SceneParts},
+    pipeline::{GenerateProxies, NoLods, Written, proxies::SceneParts},
     runtime::{LodControl, LodState, control::Controls, covered::InGroup},
 };
 
@@ -94,17 +94,20 @@ impl BodyItem<'_, '_> {
 }
 
 type Moved<T> = (Changed<GlobalTransform>, With<T>);
-type Altered = Or<(Changed<GlobalTransform>, Changed<Mesh3d>, Changed<Worn>)>;
-type Inherited = Or<(Changed<Visibility>, Changed<LodControl>)>;
+type OnParts<'w, 's, T> = Written<'w, 's, T, With<InGroup>>;
 
 /// What has changed without a word to an observer.
 #[derive(SystemParam)]
 pub(super) struct Changes<'w, 's> {
     anchors: Query<'w, 's, (Entity, &'static GlobalTransform), Moved<SceneParts>>,
     worlds: Query<'w, 's, (Entity, &'static GlobalTransform), Moved<GenerateProxies>>,
-    parts: Query<'w, 's, (&'static InGroup, Body), Altered>,
+    parts: Query<'w, 's, (&'static InGroup, Body)>,
+    moved: OnParts<'w, 's, GlobalTransform>,
+    reshaped: OnParts<'w, 's, Mesh3d>,
+    dressed: OnParts<'w, 's, Worn>,
     layers: Query<'w, 's, &'static InGroup, Changed<RenderLayers>>,
-    inherited: Query<'w, 's, Entity, Inherited>,
+    visibilities: Written<'w, 's, Visibility>,
+    controls: Written<'w, 's, LodControl>,
 }
 
 /// Marks the groups that have to be looked at. A model that moves as a whole is not among them.
@@ -129,7 +132,12 @@ pub(super) fn notice(
             groups.spoil(parent, anchor);
         }
     }
-    for (&InGroup(id, place), body) in &changes.parts {
+    let altered = [
+        changes.moved.entities(),
+        changes.reshaped.entities(),
+        changes.dressed.entities(),
+    ];
+    for (&InGroup(id, place), body) in changes.parts.iter_many(altered.concat()) {
         let (group, part) = (&groups[id], &groups[id].parts[place]);
         if body.is_in_place(part, &group.transform) != part.is_in_place {
             groups.dirty.push(id);
@@ -138,7 +146,7 @@ pub(super) fn notice(
     groups.dirty.extend(changes.layers.iter().map(|own| own.0));
 
     let mut shaken = std::mem::take(&mut groups.shaken);
-    shaken.extend(&changes.inherited);
+    shaken.extend([changes.visibilities.entities(), changes.controls.entities()].concat());
     let mut seen = bevy::ecs::entity::EntityHashSet::new();
     while let Some(entity) = shaken.pop() {
         if seen.insert(entity) {

@@ -20,7 +20,7 @@ use crate::{
         DefaultSettings, LodBuilds,
         builder::Builder,
         generate::Wardrobe,
-        proxies::{Branch, Cloth, Commission, Item, Stores},
+        proxies::{Branch, Commission, Item, LazyMaterial, Stores},
     },
     proxy::{ProxyKind, ProxySettings, tree::joining_pixel},
     runtime::proxies::groups::{Groups, Role},
@@ -52,18 +52,18 @@ impl Workshop<'_, '_> {
     }
 
     fn start(&mut self, items: Vec<Item>, pixel: Option<f32>, stock: &mut Stock) -> Start {
-        let (mut cloths, mut wardrobe) = (HashMap::new(), self.assets.p1());
+        let (mut materials, mut wardrobe) = (HashMap::new(), self.assets.p1());
         for id in items.iter().filter_map(|own| own.piece.material) {
-            let known = stock.cloths.get(&id).cloned();
-            let Some(cloth) = known.or_else(|| Cloth::of(id, &mut wardrobe)) else {
+            let known = stock.materials.get(&id).cloned();
+            let Some(material) = known.or_else(|| LazyMaterial::of(id, &mut wardrobe)) else {
                 return Start::Later;
             };
-            stock.cloths.insert(id, cloth.clone());
-            cloths.insert(id, cloth);
+            stock.materials.insert(id, material.clone());
+            materials.insert(id, material);
         }
         let commission = Commission {
             items,
-            cloths,
+            materials,
             pixel,
             settings: self.settings(),
         };
@@ -192,7 +192,7 @@ pub(super) fn advance(
         }
     }
     if pending == 0 {
-        stock.cloths.clear();
+        stock.materials.clear();
     }
     *added = pending + usize::from(lobby.expected > 0);
     if builds.pending != others + *added {

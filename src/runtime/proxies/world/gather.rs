@@ -6,7 +6,7 @@ use bevy::{math::Affine3A, prelude::*};
 
 use super::stock::Stock;
 use crate::{
-    pipeline::proxies::{self, Expected, Item, Piece, Shape, StandIn, Stores},
+    pipeline::proxies::{Expected, Item, MeshSource, Piece, Shape, StandIn, Stores},
     proxy::tree::{COPY_TRIANGLES, Load, MOST_TRIANGLES, SPECK_PIXELS, allowance},
     runtime::{
         place::Placement,
@@ -146,7 +146,7 @@ impl<'a> Gathering<'a> {
                     piece.material = piece.kept.as_ref().map(Handle::id);
                 }
                 items.push(Item {
-                    stock: proxies::Stock::StandIn(stand_in.clone(), primitive),
+                    source: MeshSource::StandIn(stand_in.clone(), primitive),
                     level,
                     transform,
                     piece,
@@ -166,7 +166,7 @@ pub(super) fn item(
 ) -> Item {
     let material = materials.get(expected.material);
     Item {
-        stock: proxies::Stock::Shape(shape.clone()),
+        source: MeshSource::Shape(shape.clone()),
         level,
         transform: expected.transform,
         piece: expected.piece(material.is_some_and(|own| own.normal_map_texture.is_some())),

@@ -4,13 +4,14 @@ use std::sync::Arc;
 
 use bevy::{
     ecs::entity::{EntityHashMap, EntityHashSet},
-    math::Affine3A,
-    platform::collections::HashMap,
     prelude::*,
     tasks::{Task, futures::check_ready},
 };
 
-use super::{Keeper, STILL};
+use super::{
+    Keeper, STILL,
+    plan::{Sheet, plan},
+};
 use crate::{
     pipeline::{
         background::spawn_short,
@@ -18,7 +19,7 @@ use crate::{
     },
     proxy::tree::{surface, tiles},
     runtime::proxies::{
-        bind::{Planting, free, uproot},
+        bind::{Planting, enrol, free, uproot},
         groups::Role,
     },
 };
@@ -71,68 +72,6 @@ impl Ground {
     }
 }
 
-/// A sheet, as the plan needs it.
-struct Sheet {
-    entity: Entity,
-    shape: Arc<Shape>,
-    transform: Affine3A,
-    center: Vec3,
-    diameter: f32,
-    /// The same for sheets that have the same traits.
-    kind: usize,
-}
-
-/// The tiles of each surface.
-fn plan(mut sheets: Vec<Sheet>) -> Vec<Vec<Entity>> {
-    // The same world then gives the same requests in every run.
-    sheets.sort_by_key(|own| (own.kind, own.center.to_array().map(f32::to_bits)));
-    let mut all = Vec::new();
-    for sheets in sheets.chunk_by(|a, b| a.kind == b.kind) {
-        let (mut outlines, mut places) = (Vec::new(), HashMap::new());
-        let placed = sheets.iter().map(|own| {
-            let place = places.entry(Arc::as_ptr(&own.shape)).or_insert_with(|| {
-                outlines.extend(own.shape.outline());
-                outlines.len() - 1
-            });
-            (*place, own.transform)
-        });
-        let placed = Vec::from_iter(placed);
-        let mut sets = tiles::joined(&outlines, &placed);
-        // The primitives of one mesh are simplified together, and tiles with no levels stay closed.
-        let seat = |&own: &usize| (sheets[own].shape.family(), sheets[own].transform);
-        sets.retain(|set| {
-            set.iter().any(|own| seat(own) != seat(&set[0]))
-                && set.iter().any(|&own| sheets[own].shape.has_levels())
-        });
-        let (mut is_tile, mut copies) = (vec![false; sheets.len()], vec![0; outlines.len()]);
-        sets.iter().flatten().for_each(|&own| is_tile[own] = true);
-        placed.iter().for_each(|own| copies[own.0] += 1);
-        // So are the primitives of a large mesh, which must not part at the borders of chunks.
-        let mut meshes = std::collections::BTreeMap::<_, Vec<usize>>::new();
-        for own in (0..sheets.len()).filter(|&own| !is_tile[own]) {
-            let (family, transform) = seat(&own);
-            let place = transform.to_cols_array().map(f32::to_bits);
-            meshes.entry((family, place)).or_default().push(own);
-        }
-        sets.extend(meshes.into_values().filter(|set| {
-            let diameter = set
-                .iter()
-                .map(|&own| sheets[own].diameter)
-                .fold(0.0, f32::max);
-            surface::is_large(
-                sheets[set[0]].shape.family_triangles(),
-                diameter,
-                copies[placed[set[0]].0],
-            )
-        }));
-        for mut set in sets {
-            surface::order(&mut set, &|&own| sheets[own].center);
-            all.push(set.into_iter().map(|own| sheets[own].entity).collect());
-        }
-    }
-    all
-}
-
 impl Keeper<'_, '_, '_> {
     /// Returns whether the member may belong to a surface, and so waits for the next plan.
     pub(super) fn join_ground(&mut self, entity: Entity, mesh: AssetId<Mesh>) -> bool {
@@ -167,13 +106,10 @@ impl Keeper<'_, '_, '_> {
         {
             let group = &mut self.groups[id];
             if group.parts.iter().any(|own| own.entity == entity) {
-                let has_chunks = group.has_chunks;
                 self.stage.strip(group);
                 group.parts.retain(|own| own.entity != entity);
                 (group.is_spoilt, group.traits) = (true, None);
-                // Its chunks are closed by the cut.
-                group.is_open |= has_chunks;
-                crate::runtime::proxies::bind::enrol(self.groups, id, &mut self.stage.commands);
+                enrol(self.groups, id, &mut self.stage.commands);
                 for above in Vec::from_iter(self.groups.above(id)) {
                     self.groups[above].traits = None;
                 }

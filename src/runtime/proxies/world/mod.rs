@@ -6,9 +6,11 @@
 //! lose their proxies until [`build`] has made new ones.
 
 mod build;
+mod examine;
 mod gather;
 mod ground;
 mod lobby;
+mod plan;
 mod stand;
 mod stock;
 
@@ -21,15 +23,10 @@ use bevy::{
 };
 pub(super) use stock::track_writes;
 
-use self::{
-    ground::Ground,
-    lobby::{Lobby, Survey},
-    stand::Stand,
-    stock::Stock,
-};
+use self::{examine::Survey, ground::Ground, lobby::Lobby, stand::Stand, stock::Stock};
 use super::{
     bind::{free, uproot},
-    groups::{Groups, Part, Pose, Traits},
+    groups::{Group, Groups, Part, Pose, Traits},
     stage::Stage,
 };
 use crate::{
@@ -100,8 +97,11 @@ impl Member {
 }
 
 pub(super) fn install(app: &mut App) {
-    let in_use = |worlds: Res<Worlds>| !worlds.all.is_empty();
-    let building = build::advance.run_if(resource_exists::<Builder>.and_then(in_use));
+    // One more run takes the last world's builds off those that are pending.
+    let in_use = |worlds: Res<Worlds>, mut was_in_use: Local<bool>| {
+        std::mem::replace(&mut *was_in_use, !worlds.all.is_empty()) || *was_in_use
+    };
+    let building = build::advance.run_if(in_use);
     app.init_resource::<Worlds>()
         .add_observer(arrive::<Insert, (ChildOf, Mesh3d)>)
         .add_observer(arrive::<Remove, (ChildOf, Disabled, GenerateProxies)>)
@@ -109,9 +109,15 @@ pub(super) fn install(app: &mut App) {
         .add_systems(Last, building.after(BuildSystems).after(ModelBuilds));
 }
 
-fn found(root: On<Add, GenerateProxies>, mut worlds: ResMut<Worlds>, mut groups: ResMut<Groups>) {
-    worlds.all.entry(root.entity).or_default();
-    groups.arrived.push(root.entity);
+fn found(
+    root: On<Add, GenerateProxies>,
+    (mut worlds, mut groups): (ResMut<Worlds>, ResMut<Groups>),
+    (builder, materials): (Option<Res<Builder>>, Option<Res<Assets<StandardMaterial>>>),
+) {
+    if builder.is_some() && materials.is_some() {
+        worlds.all.entry(root.entity).or_default();
+        groups.arrived.push(root.entity);
+    }
 }
 
 fn arrive<E: EntityEvent, B: Bundle>(
@@ -201,7 +207,7 @@ impl Keeper<'_, '_, '_> {
 
     /// The members of a group that keep it from having traits.
     fn misfits(&self, id: u32) -> Vec<Entity> {
-        let is_troubled = |own: &&super::groups::Group| own.traits.is_none() && own.model.is_none();
+        let is_troubled = |own: &&Group| own.traits.is_none() && own.model.is_none();
         let Some(group) = self.groups.get(id).filter(is_troubled) else {
             return Vec::new();
         };

@@ -8,7 +8,7 @@ use super::Worlds;
 use crate::{
     pipeline::{
         edits::histories,
-        proxies::{Cloth, LoadedMaterial, Shape},
+        proxies::{LazyMaterial, LoadedMaterial, Shape},
     },
     runtime::proxies::groups::Groups,
 };
@@ -17,7 +17,7 @@ use crate::{
 pub(super) struct Stock {
     pub shapes: HashMap<AssetId<Mesh>, Arc<Shape>>,
     /// Those that builds have needed since the worlds were last at rest.
-    pub cloths: HashMap<AssetId<StandardMaterial>, Arc<Cloth>>,
+    pub materials: HashMap<AssetId<StandardMaterial>, Arc<LazyMaterial>>,
     /// The images of each material that a single mesh has had.
     images: HashMap<AssetId<StandardMaterial>, Vec<AssetId<Image>>>,
     /// When each of those materials, and any mesh, was last written.
@@ -72,7 +72,7 @@ pub(in crate::runtime::proxies) fn track_writes(
     let repainted = images.filter(|own| own.1.iter().any(|id| painted.contains_key(id)));
     materials.extend(repainted.map(|own| (*own.0, false)));
     for (id, is_gone) in materials {
-        stock.cloths.remove(&id);
+        stock.materials.remove(&id);
         concerned.extend(stock.images.remove(&id).map(|_| id.untyped()));
         stock.note(id.untyped(), (!is_gone).then_some(now));
     }
