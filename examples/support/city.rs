@@ -114,12 +114,15 @@ impl City {
     pub fn spawn(&self, world: &mut World) -> Entity {
         let root = self.spawn_ground(world);
         let scenes = MODELS.map(|path| world.load_asset(path));
+        // Bevy visits all children of a parent in each frame in which one of them moves.
+        let lots = (Transform::default(), Visibility::default(), ChildOf(root));
+        let lots = world.spawn(lots).id();
         for (model, place, crawler) in self.things() {
-            let mut thing =
-                world.spawn((WorldAssetRoot(scenes[model].clone()), place, ChildOf(root)));
-            if let Some(crawler) = crawler {
-                thing.insert(crawler);
-            }
+            let thing = (WorldAssetRoot(scenes[model].clone()), place);
+            match crawler {
+                Some(crawler) => world.spawn((thing, crawler, ChildOf(root))),
+                None => world.spawn((thing, ChildOf(lots))),
+            };
         }
         root
     }

@@ -62,7 +62,15 @@ impl Model {
         scenes.truncate((bytes / SCENE_BYTES).max(1));
         scenes.sort_unstable();
         let bytes = bytes / scenes.len().max(1);
-        let of_scene = |scene| self.build_for(scene, (&may_join, &materials), &settings, bytes);
+        let (root, mut copies) = (self.json(), vec![0; self.meshes.len()]);
+        let nodes = scenes
+            .iter()
+            .filter_map(|&own| static_nodes(root, own).ok())
+            .flatten();
+        (nodes.filter_map(|own| whole(&root["nodes"][own.0]["mesh"])))
+            .for_each(|own| copies[own] += 1);
+        let meshes = (&may_join[..], &materials[..], &copies[..]);
+        let of_scene = |scene| self.build_for(scene, meshes, &settings, bytes);
         self.proxies = scenes.into_par_iter().filter_map(of_scene).collect();
         Ok(())
     }
@@ -99,7 +107,7 @@ impl Model {
     fn build_for(
         &self,
         scene: usize,
-        (may_join, materials): (&[bool], &[Vec<Material>]),
+        (may_join, materials, copies): (&[bool], &[Vec<Material>], &[usize]),
         settings: &ProxySettings,
         bytes: usize,
     ) -> Option<SceneProxies> {
@@ -128,7 +136,12 @@ impl Model {
             Some(_) => bytes.saturating_sub(group.to_bytes().len()),
             None => bytes,
         };
-        let order = tree::grow(&mut group, (&parts, &self.units(&places)), settings, left);
+        let order = tree::grow(
+            &mut group,
+            (&parts, &self.units(&places, copies)),
+            settings,
+            left,
+        );
         (!group.proxies.is_empty() || !group.children.is_empty()).then(|| SceneProxies {
             scene,
             parts: order.into_iter().map(|own| places[own]).collect(),
@@ -137,13 +150,14 @@ impl Model {
     }
 
     /// The parts of each node.
-    fn units(&self, places: &[NodePart]) -> Vec<Unit<'_>> {
+    fn units(&self, places: &[NodePart], copies: &[usize]) -> Vec<Unit<'_>> {
         let mut next = 0;
         let unit = |own: &[NodePart]| {
             next += own.len();
             Unit {
                 parts: next - own.len()..next,
                 mesh: own[0].mesh,
+                copies: copies[own[0].mesh],
                 primitives: self.meshes[own[0].mesh].primitives(),
             }
         };

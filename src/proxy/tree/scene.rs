@@ -34,6 +34,8 @@ pub(crate) struct Unit<'a> {
     pub parts: Range<usize>,
     /// The same for all copies of the mesh.
     pub mesh: usize,
+    /// How many of those there are, in all scenes of the file.
+    pub copies: usize,
     /// Its source.
     pub primitives: &'a [TriMesh],
 }
@@ -114,16 +116,13 @@ fn union(boxes: &[Bounds]) -> Bounds {
 
 /// The sets of units that are drawn as chunks: ground in tiles, and single large meshes.
 fn surfaces(parts: &[Part], units: &[Unit], bounds: &impl Fn(&Unit) -> Bounds) -> Vec<Vec<usize>> {
-    let mut copies = BTreeMap::<usize, (&[TriMesh], usize)>::new();
-    for unit in units {
-        copies.entry(unit.mesh).or_insert((unit.primitives, 0)).1 += 1;
-    }
-    let outline = |own: &(&[TriMesh], usize)| match units.len() {
+    let sources = BTreeMap::from_iter(units.iter().map(|own| (own.mesh, own.primitives)));
+    let outline = |source| match units.len() {
         1 => Outline::default(),
-        _ => Outline::of(own.0),
+        _ => Outline::of(source),
     };
-    let outlines = Vec::from_par_iter(copies.par_iter().map(|own| outline(own.1)));
-    let meshes = Vec::from_iter(copies.keys().copied());
+    let outlines = Vec::from_par_iter(sources.par_iter().map(|own| outline(own.1)));
+    let meshes = Vec::from_iter(sources.into_keys());
     let tiles = units.iter().map(|unit| {
         let outline = meshes.partition_point(|&own| own < unit.mesh);
         (outline, parts[unit.parts.start].transform)
@@ -135,7 +134,7 @@ fn surfaces(parts: &[Part], units: &[Unit], bounds: &impl Fn(&Unit) -> Bounds) -
     });
     let tiles = sets.concat();
     for (number, unit) in units.iter().enumerate() {
-        let (triangles, copies) = (triangle_count(unit.primitives), copies[&unit.mesh].1);
+        let (triangles, copies) = (triangle_count(unit.primitives), unit.copies);
         if surface::is_large(triangles, bounds(unit).diagonal(), copies) && !tiles.contains(&number)
         {
             sets.push(vec![number]);

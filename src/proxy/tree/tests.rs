@@ -53,6 +53,7 @@ fn tree(chains: &[Chain], placed: &[(usize, Vec3)]) -> Group {
     let unit = |(place, &(mesh, _)): (usize, &(usize, Vec3))| Unit {
         parts: place..place + 1,
         mesh,
+        copies: placed.iter().filter(|own| own.0 == mesh).count(),
         primitives: &chains[mesh].levels[0].primitives,
     };
     let parts = Vec::from_iter(placed.iter().map(part));

@@ -1,6 +1,8 @@
 //! Which groups are drawn by a proxy. The work follows what is drawn, and never visits what lies
 //! under a proxy.
 
+use std::ops::Range;
+
 use bevy::prelude::*;
 
 use super::{
@@ -64,6 +66,20 @@ fn due(group: &Group, tolerance: f32) -> Choice {
         .map_or(Choice::Below, Choice::Proxy)
 }
 
+/// The tolerances at which a choice is due.
+fn range_of(group: &Group, choice: Choice) -> Range<f32> {
+    let limit = |index: usize| {
+        group
+            .stand_ins
+            .get(index)
+            .map_or(f32::MAX, |own| own.visible_error())
+    };
+    match choice {
+        Choice::Below => 0.0..limit(0),
+        Choice::Proxy(index) => limit(index)..limit(index + 1),
+    }
+}
+
 struct Cut<'a, 'w, 's> {
     groups: &'a mut Groups,
     stage: Stage<'w, 's>,
@@ -107,6 +123,11 @@ impl Cut<'_, '_, '_> {
         }
         let group = &self.groups[id];
         let tolerance = tolerance(group, self.views, self.threshold);
+        let is_undisturbed =
+            group.showing.wanted.is_some() && !group.is_restyled && !group.is_moved;
+        if is_undisturbed && tolerance.is_some_and(|own| group.rest.contains(&own)) {
+            return true;
+        }
         let (wanted, is_sudden) = self.wish(group, tolerance);
         if let Some(tolerance) = tolerance.filter(|_| group.role != Role::Model) {
             self.stage
@@ -123,10 +144,14 @@ impl Cut<'_, '_, '_> {
         showing.head_for(wanted);
         let is_seamless = showing.is_seamless(group);
         let was_seen = showing.fade.map(|_| self.stage.is_seen(self.groups, id));
-        self.groups[id].was_seen = was_seen;
+        (self.groups[id].was_seen, self.groups[id].rest) = (was_seen, 0.0..0.0);
         if showing.fade.is_none() {
             self.groups[id].showing = showing;
-            return self.show(id);
+            let (is_ready, group) = (self.show(id), &mut self.groups[id]);
+            if is_ready && group.role == Role::Model && group.children.is_empty() {
+                group.rest = range_of(group, wanted);
+            }
+            return is_ready;
         }
         let is_unseen = before.fade.is_none() && was_seen == Some(false);
         let stride = if is_sudden || is_unseen || is_seamless {

@@ -2,7 +2,7 @@
 
 use std::{
     collections::BTreeSet,
-    ops::{Index, IndexMut},
+    ops::{Index, IndexMut, Range},
     sync::Arc,
 };
 
@@ -131,6 +131,8 @@ pub(super) struct Group {
     pub is_restyled: bool,
     pub is_moved: bool,
     pub showing: Showing,
+    /// The tolerances at which a model that is at rest needs no visit.
+    pub rest: Range<f32>,
     /// How many of the parts are covered, from the first on.
     pub covered: usize,
     pub thinned: Option<Thinned>,
@@ -163,6 +165,7 @@ impl Group {
             is_restyled: false,
             is_moved: false,
             showing: Showing::default(),
+            rest: 0.0..0.0,
             covered: 0,
             thinned: None,
             is_open: role != Role::Chunk,
