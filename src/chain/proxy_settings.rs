@@ -31,8 +31,8 @@ pub struct ProxySettings {
     pub baked_pixels: f32,
     /// The most that proxies add to the file. By default it is 256 KiB or a tenth of the file,
     /// whichever is more. Its scenes share that, the default one first, at 32 KiB or more each.
-    /// The groups of a scene of many parts may by default take as much again, or 2 KiB a part. The
-    /// chunks of a large mesh do not count.
+    /// By default a scene of 64 parts or more gets 2 KiB more for each. The chunks of a large mesh
+    /// do not count.
     #[serde(with = "super::layered::bare", skip_serializing_if = "Option::is_none")]
     pub max_bytes: Option<usize>,
 }

@@ -126,16 +126,17 @@ impl Model {
         let is_alone = mesh_node_count(root, scene).ok()? == nodes.len();
         let (places, plain) = (parts_of(root, nodes), Material::default());
         let parts = Vec::from_iter(places.iter().map(|own| self.part(own, materials, &plain)));
-        let bytes = bytes.checked_sub(HEADER_BYTES[0] + HEADER_BYTES[1] * places.len())?;
+        let extra = settings
+            .max_bytes
+            .map_or(tree::extra_bytes(places.len()), |_| 0);
+        let bytes =
+            (bytes + extra).checked_sub(HEADER_BYTES[0] + HEADER_BYTES[1] * places.len())?;
         let mut group = Group {
             parts: 0..places.len(),
             proxies: proxy::build(&parts, is_alone, settings, bytes),
             ..Group::default()
         };
-        let left = match settings.max_bytes {
-            Some(_) => bytes.saturating_sub(group.to_bytes().len()),
-            None => bytes,
-        };
+        let left = bytes.saturating_sub(group.to_bytes().len());
         let order = tree::grow(
             &mut group,
             (&parts, &self.units(&places, copies)),

@@ -302,7 +302,7 @@ fn models_join_with_their_baked_proxies_and_leave_whole() {
 }
 
 #[test]
-fn a_large_mesh_is_one_entity_to_the_game_and_chunks_on_screen() {
+fn a_large_mesh_is_one_entity_to_the_game_and_chunks_from_near_by() {
     let mut field = Field::empty(&SHARED);
     let (root, camera, world) = (field.root, field.camera, field.world_mut());
     let mesh = world.add_asset::<Mesh>(terrain::mesh(800.0, 160));
@@ -326,6 +326,13 @@ fn a_large_mesh_is_one_entity_to_the_game_and_chunks_on_screen() {
             .iter(field.world())
             .all(|own| own.parent() == ground)
     );
+
+    let near = *field.get::<Transform>(camera).unwrap();
+    field.insert(camera, Transform::from_xyz(0.0, 0.0, 1300.0));
+    let far = field.settled();
+    assert_eq!((far.parts, far.proxies), (1, 0));
+    field.insert(camera, near);
+    assert_eq!(field.settled().parts, 0);
 
     field.insert(ground, Transform::from_xyz(0.0, -1.0, 0.0));
     let moved = field.next();

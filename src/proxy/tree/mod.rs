@@ -13,7 +13,7 @@ pub(crate) mod tiles;
 
 #[cfg(feature = "plugin")]
 pub(crate) use join::{BAKED_BYTES, node};
-pub(crate) use scene::{Unit, grow};
+pub(crate) use scene::{Unit, extra_bytes, grow};
 #[cfg(feature = "pbr")]
 pub(crate) use {
     join::{COPY_TRIANGLES, Load, MOST_TRIANGLES, SPECK_PIXELS, allowance, joining_pixel},

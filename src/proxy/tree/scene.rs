@@ -19,7 +19,7 @@ use crate::{
 const FEWEST_PARTS: usize = 64;
 /// The most meshes in a leaf.
 const CAPACITY: usize = 48;
-/// By default the groups may take this many bytes for each part.
+/// By default the proxies of a larger one may take this many more bytes for each part.
 const PART_BYTES: usize = 2048;
 /// About the bytes that the whole tree takes for each triangle in the first level of a leaf.
 const TRIANGLE_BYTES: usize = 45;
@@ -40,8 +40,13 @@ pub(crate) struct Unit<'a> {
     pub primitives: &'a [TriMesh],
 }
 
+/// The bytes that a scene of so many parts may take beyond those of a small one.
+pub(crate) fn extra_bytes(parts: usize) -> usize {
+    PART_BYTES * parts * usize::from(parts >= FEWEST_PARTS)
+}
+
 /// Gives the `root` of a scene its children, and returns the new order of the parts. The groups
-/// may take `bytes`, or more if there are many parts and the settings name no limit.
+/// may take `bytes`, those of surfaces aside.
 pub(crate) fn grow(
     root: &mut Group,
     (parts, units): (&[Part], &[Unit]),
@@ -87,10 +92,6 @@ pub(crate) fn grow(
     (root.proxies.iter_mut()).for_each(|own| own.renumber(|old| places[old]));
     root.children =
         Vec::from_par_iter((tiles.par_iter()).filter_map(|tiles| surface::build(&parts, tiles)));
-    let bytes = match settings.max_bytes {
-        Some(_) => bytes,
-        None => bytes.max(PART_BYTES * parts.len()),
-    };
     let mut grower = Grower {
         parts: &parts,
         boxes: order.iter().map(|&own| boxes[own]).collect(),

@@ -2,7 +2,7 @@ use std::collections::HashMap;
 
 use glam::{Affine3A, Vec2, Vec3, vec2};
 
-use super::{Unit, grow, join::key};
+use super::{Unit, extra_bytes, grow, join::key};
 use crate::{
     appearance::Material,
     chain::Chain,
@@ -62,7 +62,12 @@ fn tree(chains: &[Chain], placed: &[(usize, Vec3)]) -> Group {
         parts: 0..parts.len(),
         ..Group::default()
     };
-    let mut order = grow(&mut root, (&parts, &units), &ProxySettings::default(), 0);
+    let mut order = grow(
+        &mut root,
+        (&parts, &units),
+        &ProxySettings::default(),
+        extra_bytes(parts.len()),
+    );
     order.sort_unstable();
     assert_eq!(order, Vec::from_iter(0..parts.len()));
     Group::from_bytes(&root.to_bytes(), parts.len(), 0).unwrap()

@@ -20,6 +20,9 @@ use crate::runtime::{
 const LEAP: f32 = 2.0;
 /// Within this factor of a node's limit, what lies on its other side is unpacked in the background.
 const SOON: f32 = 1.5;
+/// A mesh is drawn in chunks while it is more pixels across than this. Below that its two sides
+/// need about the same level, and its own chain has no borders to keep.
+const CHUNKED_PIXELS: f32 = 1024.0;
 
 /// The error, in a group's units, that projects to the pixel threshold. `None` if no camera sees
 /// the group's layers, or it has no traits.
@@ -35,7 +38,7 @@ pub(super) fn tolerance(group: &Group, views: &Views, threshold: f32) -> Option<
 /// What a control leaves no choice about.
 pub(super) fn forced(group: &Group, control: &LodControl) -> Option<Choice> {
     match (control.proxy, control.level) {
-        _ if group.stand_ins.is_empty() => Some(Choice::Below),
+        _ if group.stand_ins.is_empty() || group.is_distant => Some(Choice::Below),
         (Some(true), Some(level)) => Some(Choice::Proxy(locate_level(group, level).0)),
         (Some(true), None) => None,
         (None, None) if control.distances.is_none() => None,
@@ -128,6 +131,10 @@ impl Cut<'_, '_, '_> {
         if is_undisturbed && tolerance.is_some_and(|own| group.rest.contains(&own)) {
             return true;
         }
+        if let Some(tolerance) = tolerance.filter(|_| group.has_chunks && !self.config.frozen) {
+            self.note_distance(id, tolerance);
+        }
+        let group = &self.groups[id];
         let (wanted, is_sudden) = self.wish(group, tolerance);
         if let Some(tolerance) = tolerance.filter(|_| group.role != Role::Model) {
             self.stage
@@ -173,6 +180,23 @@ impl Cut<'_, '_, '_> {
         is_ready
     }
 
+    /// Tiles are always drawn in chunks, or they would part.
+    fn note_distance(&mut self, id: u32, tolerance: f32) {
+        let group = &self.groups[id];
+        let is_tile = group
+            .parent
+            .is_some_and(|own| self.groups[own].role == Role::Surface);
+        let diameter = 2.0 * group.placement.radius / group.placement.scale;
+        let band = if group.is_distant {
+            1.0
+        } else {
+            self.config.band()
+        };
+        self.groups[id].is_distant = group.role == Role::Surface
+            && !is_tile
+            && tolerance * CHUNKED_PIXELS >= band * diameter;
+    }
+
     fn show(&mut self, id: u32) -> bool {
         let mut is_ready = self.stage.show(self.groups, id, self.views);
         if self.groups[id].is_open {
@@ -181,7 +205,7 @@ impl Cut<'_, '_, '_> {
             }
             let group = &mut self.groups[id];
             match group.has_chunks && group.covered < group.parts.len() {
-                true if is_ready => self.stage.cover_all(group),
+                true if is_ready && group.uses_chunks() => self.stage.cover_all(group),
                 true => self.groups.fading += 1,
                 false => {}
             }

@@ -118,6 +118,8 @@ pub(super) struct Group {
     pub children: Vec<u32>,
     /// Whether they are chunks.
     pub has_chunks: bool,
+    /// Whether it is a mesh with chunks that is so small on screen that its own levels do better.
+    pub is_distant: bool,
     /// Those that are in none of its children.
     pub parts: Vec<Part>,
     /// From the finest to the coarsest.
@@ -157,6 +159,7 @@ impl Group {
             parent: None,
             children: Vec::new(),
             has_chunks: false,
+            is_distant: false,
             parts: Vec::new(),
             stand_ins: Vec::new(),
             transform,
@@ -185,6 +188,7 @@ impl Group {
     pub fn uses_chunks(&self) -> bool {
         let is_free = |own: &Traits| forced(self, &own.control) != Some(Choice::Below);
         self.has_chunks
+            && !self.is_distant
             && self.showing.wanted.is_some()
             && self.traits.as_ref().is_some_and(is_free)
     }

@@ -137,7 +137,13 @@ impl Stage<'_, '_> {
         if !(is_open && uses_chunks) {
             self.cover(group, (share * group.parts.len() as f32) as usize);
         }
-        let is_open = is_open && (uses_chunks || !group.has_chunks);
+        // Chunks stay until it can draw the mesh again, unless they are no longer a picture of it.
+        let lingers = group.is_open
+            && group.is_distant
+            && group.traits.is_some()
+            && group.showing.wanted.is_some()
+            && !self.renderer.has_prepared(group.opened);
+        let is_open = is_open && (uses_chunks || lingers || !group.has_chunks);
         if std::mem::replace(&mut group.is_open, is_open) && !is_open {
             self.close_children(groups, id);
         }
