@@ -176,8 +176,30 @@ impl Cut<'_, '_, '_> {
             self.groups[id].showing = showing;
         }
         self.groups.fading += usize::from(self.groups[id].showing.fade.is_some());
-        self.stage.show(self.groups, id, self.views);
+        self.show_again(id);
         is_ready
+    }
+
+    /// Shows a group whose fade has moved on, and lets what is drawn below it go at the same pace.
+    fn show_again(&mut self, id: u32) {
+        self.stage.show(self.groups, id, self.views);
+        for place in 0..self.groups[id].children.len() {
+            let child = self.groups[id].children[place];
+            if self.groups[id].is_open && self.pass_on(id, child) {
+                self.show_again(child);
+            }
+        }
+    }
+
+    /// Tells a child how much of it has gone. Returns whether that has changed.
+    fn pass_on(&mut self, id: u32, child: u32) -> bool {
+        let leaving = self.groups[id].showing.gone().max(self.groups[id].leaving);
+        let child = &mut self.groups[child];
+        let has_changed = std::mem::replace(&mut child.leaving, leaving) != leaving;
+        if has_changed {
+            child.rest = 0.0..0.0;
+        }
+        has_changed
     }
 
     /// Tiles are always drawn in chunks, or they would part.
@@ -201,7 +223,9 @@ impl Cut<'_, '_, '_> {
         let mut is_ready = self.stage.show(self.groups, id, self.views);
         if self.groups[id].is_open {
             for place in 0..self.groups[id].children.len() {
-                is_ready &= self.visit(self.groups[id].children[place]);
+                let child = self.groups[id].children[place];
+                self.pass_on(id, child);
+                is_ready &= self.visit(child);
             }
             let group = &mut self.groups[id];
             match group.has_chunks && group.covered < group.parts.len() {
@@ -259,7 +283,8 @@ pub(super) fn drop_broken(mut groups: ResMut<Groups>, mut stage: Stage, views: R
     let mut pending = groups.tops();
     while let Some(id) = pending.pop() {
         // A group that has just been opened shows nothing yet.
-        if groups[id].traits.is_none() || groups[id].showing.wanted.is_none() {
+        let was_leaving = std::mem::take(&mut groups[id].leaving) > 0.0;
+        if groups[id].traits.is_none() || groups[id].showing.wanted.is_none() || was_leaving {
             groups[id].showing = Showing::default();
             stage.show(&mut groups, id, &views);
             pending.extend(

@@ -133,6 +133,8 @@ pub(super) struct Group {
     pub is_restyled: bool,
     pub is_moved: bool,
     pub showing: Showing,
+    /// The share of all that it draws that has gone, as a proxy above fades in.
+    pub leaving: f32,
     /// The tolerances at which a model that is at rest needs no visit.
     pub rest: Range<f32>,
     /// How many of the parts are covered, from the first on.
@@ -168,6 +170,7 @@ impl Group {
             is_restyled: false,
             is_moved: false,
             showing: Showing::default(),
+            leaving: 0.0,
             rest: 0.0..0.0,
             covered: 0,
             thinned: None,
@@ -265,7 +268,10 @@ impl Groups {
                 self.tops.remove(&id);
                 self[parent].children.push(id);
             }
-            None => _ = self.tops.insert(id),
+            None => {
+                self.tops.insert(id);
+                (self[id].leaving, self[id].rest) = (0.0, 0.0..0.0);
+            }
         }
     }
 

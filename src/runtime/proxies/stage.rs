@@ -104,7 +104,8 @@ impl Stage<'_, '_> {
         }
         let group = &mut groups[id];
         self.place(group, views);
-        let is_ready = self.warm_up(group);
+        let (is_ready, leaving) = (self.warm_up(group), group.leaving);
+        let gone = gone.max(leaving);
 
         for Spawned {
             index,
@@ -114,7 +115,7 @@ impl Stage<'_, '_> {
         } in &mut group.spawned
         {
             let kept = if coarse == Some(*index) {
-                showing.come()
+                showing.come().min(1.0 - leaving)
             } else {
                 1.0 - gone
             };
