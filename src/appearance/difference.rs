@@ -42,7 +42,7 @@ pub(crate) struct Difference {
 
 impl Reference {
     pub fn new(picture: Picture) -> Self {
-        let filtered = Filtered::of(&picture);
+        let filtered = Filtered::of(&picture, 0..picture.pixels.len());
         let glints = glints(&picture);
         Self {
             picture,
@@ -77,7 +77,8 @@ impl Reference {
         }
         (difference.pixels, difference.glints) = (covered.len() as f32, self.glints);
         if source.pixels != level.pixels {
-            difference.flip = self.filtered.error(&Filtered::of(level), &covered);
+            let filtered = Filtered::of(level, covered.iter().map(|&own| own as usize));
+            difference.flip = self.filtered.error(&filtered, &covered);
         }
         difference
     }

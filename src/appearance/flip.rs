@@ -65,14 +65,20 @@ fn opponent(color: Vec3A) -> Vec3A {
 }
 
 #[inline(always)]
-fn add_weighted(sum: &mut Lanes, values: &Lanes, weights: &Lanes) {
-    for lane in 0..8 {
-        sum[lane] += values[lane] * weights[lane];
+fn weighted<'a>(kernel: &[Lanes; TAPS], values: impl Fn(usize) -> &'a Lanes) -> Lanes {
+    let mut sum = [0.0; 8];
+    for (tap, weights) in kernel.iter().enumerate() {
+        let values = values(tap);
+        for lane in 0..8 {
+            sum[lane] += values[lane] * weights[lane];
+        }
     }
+    sum
 }
 
 impl Filtered {
-    pub fn of(picture: &Picture) -> Self {
+    /// Only the pixels at `places` get their values.
+    pub fn of(picture: &Picture, places: impl Iterator<Item = usize>) -> Self {
         let (width, [along_rows, along_columns]) = (picture.size.x as usize, &*KERNELS);
         let mut padded = vec![[0.0; 8]; width + 2 * RADIUS];
         let mut blurred = vec![[0.0; 8]; picture.pixels.len() + 2 * RADIUS * width];
@@ -81,24 +87,33 @@ impl Filtered {
             #[inline(always)]
             || {
                 for (y, row) in picture.rows().enumerate() {
+                    // Beyond the reach of the covered pixels, the sums stay zero.
+                    let is_covered = |pixel: &Vec4| *pixel != Vec4::ZERO;
+                    let ends = row
+                        .iter()
+                        .position(is_covered)
+                        .zip(row.iter().rposition(is_covered));
+                    let Some((first, last)) = ends else {
+                        continue;
+                    };
                     for (lanes, pixel) in padded[RADIUS..].iter_mut().zip(row) {
                         let over_sky =
                             Vec3A::from_vec4(*pixel) - Vec3A::from(Picture::SKY) * pixel.w;
                         let [y, red, blue] = opponent(over_sky).to_array();
                         *lanes = [y, red, blue, 0.0, y, y, y, y];
                     }
-                    let sums = &mut blurred[(y + RADIUS) * width..];
-                    for (sum, window) in sums.iter_mut().zip(padded.array_windows::<TAPS>()) {
-                        for (values, weights) in window.iter().zip(along_rows) {
-                            add_weighted(sum, values, weights);
-                        }
+                    let reach = first.saturating_sub(RADIUS)..width.min(last + RADIUS + 1);
+                    let sums = &mut blurred[(y + RADIUS) * width..][reach.clone()];
+                    for (sum, window) in sums
+                        .iter_mut()
+                        .zip(padded[reach.start..].array_windows::<TAPS>())
+                    {
+                        *sum = weighted(along_rows, |tap| &window[tap]);
                     }
                 }
-                for (place, sum) in all.iter_mut().enumerate() {
+                for place in places {
                     let column = &blurred[place..=place + 2 * RADIUS * width];
-                    for (tap, weights) in along_columns.iter().enumerate() {
-                        add_weighted(sum, &column[tap * width], weights);
-                    }
+                    all[place] = weighted(along_columns, |tap| &column[tap * width]);
                 }
             },
         );

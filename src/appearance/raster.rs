@@ -56,6 +56,14 @@ pub(super) struct Face {
 impl Face {
     /// The triangles of the objects that face the camera and have a pixel in their box.
     pub fn all(objects: &[Object], camera: &Camera, wanted: impl Fn(&Object) -> bool) -> Vec<Self> {
+        with_best_instructions(
+            #[inline(always)]
+            || Self::project(objects, camera, wanted),
+        )
+    }
+
+    #[inline(always)]
+    fn project(objects: &[Object], camera: &Camera, wanted: impl Fn(&Object) -> bool) -> Vec<Self> {
         let (mut faces, mut points) = (Vec::new(), Vec::new());
         let limit = f32x4::from([0, 1, 0, 1].map(|axis| camera.size[axis] as f32));
         for (object, own) in (0..).zip(objects).filter(|(_, own)| wanted(own)) {
@@ -70,7 +78,8 @@ impl Face {
                 0.0
             };
             for (triangle, vertices) in (0..).zip(&own.mesh.triangles) {
-                let [a, b, c]: [Vec3A; 3] = vertices.map(|vertex| points[vertex as usize]);
+                let corner = |i: usize| -> Vec3A { points[vertices[i] as usize] };
+                let (a, b, c) = (corner(0), corner(1), corner(2));
                 let (low, high) = (a.min(b).min(c), a.max(b).max(c));
                 let ends = f32x4::from([low.x, low.y, high.x, high.y]) + 1.0;
                 let ends = ends.fast_max(f32x4::ZERO).fast_min(limit).fast_trunc_int();

@@ -125,6 +125,14 @@ impl Image {
         image.ok_or_else(|| "it has no pixels".to_owned())
     }
 
+    #[inline(always)]
+    fn texel(&self, mipmap: &Mipmap, x: usize, y: usize) -> Vec4 {
+        let [r, g, b, a] = mipmap.texels[y * mipmap.size.x as usize + x];
+        let [r, g, b] = [usize::from(r), usize::from(g), usize::from(b)];
+        let alpha = f32::from(a) * (1.0 / 255.0);
+        Vec4::new(self.table[r], self.table[g], self.table[b], alpha)
+    }
+
     /// Stands in for an image that cannot be read. It has contrast at every scale, so that any
     /// slide shows.
     fn unknown() -> &'static Self {
@@ -197,7 +205,7 @@ impl Wrap {
             Self::Mirror => 1.0 - (2.0 * fraction(0.5 * share) - 1.0).abs(),
             Self::Clamp => share,
         };
-        ((share * length as f32) as u32).min(length - 1) as usize
+        ((share * length as f32) as i32).clamp(0, length as i32 - 1) as usize
     }
 }
 
@@ -243,24 +251,27 @@ impl Texture {
         let texels = area * stretch * all[0].texels.len() as f32;
         // Each mipmap has a quarter of the texels, so half of the exponent picks one.
         let level = (texels.max(1.0).to_bits() >> 23).saturating_sub(126) as usize / 2;
-        let Mipmap { size, texels: rows } = &all[level.min(all.len() - 1)];
-        let fetch = |at: Vec2| {
-            let (x, y) = (
-                self.wrap[0].texel(at.x, size.x),
-                self.wrap[1].texel(at.y, size.y),
-            );
-            let [r, g, b, a] = rows[y * size.x as usize + x];
-            let [r, g, b] = [r, g, b].map(|byte| image.table[usize::from(byte)]);
-            Vec4::new(r, g, b, f32::from(a) * (1.0 / 255.0))
-        };
+        let mipmap = &all[level.min(all.len() - 1)];
         // Only an image that is enlarged several times needs the steps between texels smoothed.
         if texels > 1.0 / 16.0 && !image.is_smooth {
-            return fetch(at);
+            return self.fetch(image, mipmap, at);
         }
-        let (size, place) = (size.as_vec2(), at * size.as_vec2() - 0.5);
+        let size = mipmap.size.as_vec2();
+        let place = at * size - 0.5;
         let (corner, within) = (place.floor(), place - place.floor());
-        let texel = |x: f32, y: f32| fetch((corner + Vec2::new(x, y)) / size);
-        let row = |y: f32| texel(0.5, y).lerp(texel(1.5, y), within.x);
-        row(0.5).lerp(row(1.5), within.y)
+        let (first, last) = ((corner + 0.5) / size, (corner + 1.5) / size);
+        let [left, right] = [first.x, last.x].map(|x| self.wrap[0].texel(x, mipmap.size.x));
+        let [top, bottom] = [first.y, last.y].map(|y| self.wrap[1].texel(y, mipmap.size.y));
+        let upper =
+            (image.texel(mipmap, left, top)).lerp(image.texel(mipmap, right, top), within.x);
+        let lower =
+            (image.texel(mipmap, left, bottom)).lerp(image.texel(mipmap, right, bottom), within.x);
+        upper.lerp(lower, within.y)
+    }
+
+    #[inline(always)]
+    fn fetch(&self, image: &Image, mipmap: &Mipmap, at: Vec2) -> Vec4 {
+        let x = self.wrap[0].texel(at.x, mipmap.size.x);
+        image.texel(mipmap, x, self.wrap[1].texel(at.y, mipmap.size.y))
     }
 }

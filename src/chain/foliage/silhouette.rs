@@ -63,10 +63,19 @@ impl Silhouette {
     }
 }
 
+/// For each place in a row, the bits before it.
+static BEFORE: [u128; SIZE + 1] = {
+    let (mut all, mut end) = ([0; SIZE + 1], 1);
+    while end <= SIZE {
+        all[end] = u128::MAX >> (SIZE - end);
+        end += 1;
+    }
+    all
+};
+
 /// Sets the bits of the whole-numbered points in a triangle.
 fn fill(rows: &mut [u128; SIZE], [a, b, c]: [Vec2; 3]) {
-    let after = |at: f32| ((at + 1.0) as usize).min(SIZE);
-    let before = |end: usize| u128::MAX.checked_shr((SIZE - end) as u32).unwrap_or(0);
+    let after = |at: f32| ((at + 1.0) as i32).clamp(0, SIZE as i32) as usize;
     let (first, end) = (after(a.y.min(b.y).min(c.y)), after(a.y.max(b.y).max(c.y)));
     for (row, y) in rows[first..end.max(first)].iter_mut().zip(first..) {
         let (y, mut left, mut right) = (y as f32, f32::MAX, f32::MIN);
@@ -76,6 +85,6 @@ fn fill(rows: &mut [u128; SIZE], [a, b, c]: [Vec2; 3]) {
                 (left, right) = (left.min(x), right.max(x));
             }
         }
-        *row |= before(after(right)) & !before(after(left));
+        *row |= BEFORE[after(right)] & !BEFORE[after(left)];
     }
 }
