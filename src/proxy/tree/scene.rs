@@ -136,8 +136,8 @@ fn surfaces(parts: &[Part], units: &[Unit], bounds: &impl Fn(&Unit) -> Bounds) -
     let tiles = sets.concat();
     for (number, unit) in units.iter().enumerate() {
         let (triangles, copies) = (triangle_count(unit.primitives), unit.copies);
-        if surface::is_large(triangles, bounds(unit).diagonal(), copies) && !tiles.contains(&number)
-        {
+        let Bounds { min, max } = bounds(unit);
+        if surface::is_large(triangles, max - min, copies) && !tiles.contains(&number) {
             sets.push(vec![number]);
         }
     }

@@ -19,9 +19,12 @@ use crate::{
     proxy::{Group, Part, merge},
 };
 
-/// A mesh is split if it has so many triangles and is so many units across, which a camera can be
-/// inside of, or else if it has very many.
-const WALKABLE: (usize, f32) = (32_000, 20.0);
+/// A mesh of so many triangles is split if a camera can be near one end of it and far from the
+/// other: it covers this much ground, or is this long. A statue or a car is neither.
+const DETAILED: usize = 32_000;
+const GROUND: f32 = 400.0;
+const LENGTH: f32 = 60.0;
+/// A mesh of so many triangles is split whatever its size.
 const HUGE: usize = 500_000;
 /// A mesh with more copies than this is not split, as each copy would need chunks of its own.
 const MOST_COPIES: usize = 2;
@@ -34,10 +37,10 @@ const MOST_BATCHES: usize = 4;
 /// Positions are stored to this many bits of the largest coordinate.
 const BITS: f32 = 21.0;
 
-/// Whether a mesh that is placed so many times is worth splitting.
-pub(crate) fn is_large(triangles: usize, diameter: f32, copies: usize) -> bool {
-    copies <= MOST_COPIES
-        && (triangles >= HUGE || (triangles >= WALKABLE.0 && diameter >= WALKABLE.1))
+/// Whether a mesh that is placed so many times, in a box of this `size`, is worth splitting.
+pub(crate) fn is_large(triangles: usize, size: Vec3, copies: usize) -> bool {
+    let is_wide = size.x * size.z >= GROUND || size.length() >= LENGTH;
+    copies <= MOST_COPIES && (triangles >= HUGE || (triangles >= DETAILED && is_wide))
 }
 
 /// Sorts tiles so that each half of them, and each half of a half, lies together.

@@ -177,3 +177,10 @@ fn many_parts_get_groups_that_hold_few_triangles_for_each() {
     }
     assert!(groups > 8 && triangles < 400 * 100, "{groups} {triangles}");
 }
+
+#[test]
+fn a_level_or_a_tower_is_split_and_a_statue_is_not() {
+    let is_split = |size: [f32; 3]| super::surface::is_large(50_000, size.into(), 1);
+    assert!(is_split([25.0, 4.0, 25.0]) && is_split([10.0, 90.0, 10.0]));
+    assert!(!is_split([10.0, 30.0, 20.0]) && !is_split([2.0, 1.5, 5.0]));
+}

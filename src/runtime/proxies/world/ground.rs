@@ -80,7 +80,7 @@ impl Keeper<'_, '_, '_> {
             &self.worlds.stock.shapes[&mesh],
         );
         let is_sheet = shape.outline().is_some_and(tiles::Outline::is_sheet);
-        let may_belong = is_sheet || surface::is_large(shape.family_triangles(), f32::MAX, 1);
+        let may_belong = is_sheet || surface::is_large(shape.family_triangles(), Vec3::MAX, 1);
         if may_belong {
             let ground = &mut self.worlds.all.entry(member.root).or_default().ground;
             ground.sheets.insert(entity, shape.clone());
@@ -154,7 +154,7 @@ impl Keeper<'_, '_, '_> {
                 shape: shape.clone(),
                 transform: member.pose.transform,
                 center: member.bounds.center(),
-                diameter: member.bounds.diagonal(),
+                size: member.bounds.max - member.bounds.min,
                 kind: kind.unwrap_or_else(|| {
                     kinds.push(&member.traits);
                     kinds.len() - 1

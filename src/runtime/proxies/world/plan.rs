@@ -15,7 +15,8 @@ pub(super) struct Sheet {
     pub shape: Arc<Shape>,
     pub transform: Affine3A,
     pub center: Vec3,
-    pub diameter: f32,
+    /// Of its box.
+    pub size: Vec3,
     /// The same for sheets that have the same traits.
     pub kind: usize,
 }
@@ -53,13 +54,10 @@ pub(super) fn plan(mut sheets: Vec<Sheet>) -> Vec<Vec<Entity>> {
             meshes.entry((family, place)).or_default().push(own);
         }
         sets.extend(meshes.into_values().filter(|set| {
-            let diameter = set
-                .iter()
-                .map(|&own| sheets[own].diameter)
-                .fold(0.0, f32::max);
+            let size = (set.iter().map(|&own| sheets[own].size)).fold(Vec3::ZERO, Vec3::max);
             surface::is_large(
                 sheets[set[0]].shape.family_triangles(),
-                diameter,
+                size,
                 copies[placed[set[0]].0],
             )
         }));
