@@ -30,6 +30,11 @@ pub struct LodPlugin {
     pub automatic: bool,
     /// Where chains that are built while the game runs are kept.
     pub cache: Option<LodCache>,
+    /// Decodes the stored levels and proxies of a built model when they are first needed, and frees
+    /// levels that no entity has shown for half a minute. Models then load sooner and take less
+    /// memory, but a level has no label such as `Mesh0/Primitive0/Lod1`, and its meshes are assets
+    /// only while it is in use. [`automatic`](Self::automatic()) turns it on.
+    pub lazy_levels: bool,
 }
 
 impl LodPlugin {
@@ -54,6 +59,7 @@ impl LodPlugin {
         Self {
             automatic: true,
             cache: LodCache::of_user(),
+            lazy_levels: true,
             ..Self::default()
         }
     }
@@ -62,6 +68,13 @@ impl LodPlugin {
     #[must_use]
     pub fn with_settings(mut self, settings: impl Into<LodSettings>) -> Self {
         self.settings = settings.into();
+        self
+    }
+
+    /// Sets [`lazy_levels`](Self::lazy_levels).
+    #[must_use]
+    pub fn with_lazy_levels(mut self, lazy_levels: bool) -> Self {
+        self.lazy_levels = lazy_levels;
         self
     }
 

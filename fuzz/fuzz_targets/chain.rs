@@ -10,8 +10,8 @@ const POSITIONS: [f32; 12] = [0., 0., 0., 1., 0., 0., 1., 1., 0., 0., 1., 0.];
 const INDICES: [u32; 6] = [0, 1, 2, 0, 2, 3];
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
-    // The input starts with the triangle counts of up to three levels.
-    let Some((counts, arrays)) = data.split_first_chunk::<3>() else {
+    // The input starts with the version, and the triangle counts of up to three levels.
+    let Some(([version, counts @ ..], arrays)) = data.split_first_chunk::<4>() else {
         return;
     };
     let words = POSITIONS.map(f32::to_bits).into_iter().chain(INDICES);
@@ -33,7 +33,7 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
         "meshes": [{
             "primitives": [{"attributes": {"POSITION": 0, "TEXCOORD_0": 1}, "indices": 2}],
             "extensions": {CHAIN_EXTENSION: {
-                "version": 1,
+                "version": 1 + version % 2,
                 "stop": "SmallestLevel",
                 "primitives": [{"index": 0, "attributes": [["TEXCOORD_0", 2]]}],
                 "levels": levels.collect::<Vec<_>>(),

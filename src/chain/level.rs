@@ -36,6 +36,17 @@ impl Level {
     pub fn triangle_count(&self) -> usize {
         triangle_count(&self.primitives)
     }
+
+    /// One geomorph a primitive towards the next level. `None` if the two do not correspond.
+    pub(crate) fn geomorphs(&self, coarse: &Self) -> Option<Vec<Geomorph>> {
+        let of_primitive =
+            |(i, fine)| Geomorph::new(fine, coarse.primitives.get(i)?, self.ancestors.get(i)?);
+        self.primitives
+            .iter()
+            .enumerate()
+            .map(of_primitive)
+            .collect()
+    }
 }
 
 /// The levels of detail of one mesh, from the source down.
@@ -73,12 +84,7 @@ impl Chain {
     /// level or the two do not correspond.
     pub fn geomorphs(&self, level: usize) -> Option<Vec<Geomorph>> {
         let [fine, coarse] = self.levels.get(level..)?.first_chunk()?;
-        (0..fine.primitives.len())
-            .map(|i| {
-                let (coarse, ancestors) = (coarse.primitives.get(i)?, fine.ancestors.get(i)?);
-                Geomorph::new(&fine.primitives[i], coarse, ancestors)
-            })
-            .collect()
+        fine.geomorphs(coarse)
     }
 
     /// The primitives at `t` of the way from `level` (0) to the next coarser one (1).

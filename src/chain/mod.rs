@@ -24,6 +24,7 @@ mod references;
 mod settings;
 mod shaped;
 mod sides;
+mod summary;
 mod swelling;
 mod targets;
 mod touch_up;
@@ -44,5 +45,6 @@ pub(crate) use {
     looks::Looks,
     packed::{Packer, Unpacker},
     references::{Framings, References},
+    summary::{LevelSummary, Summary},
     targets::Targets,
 };

@@ -31,7 +31,7 @@ impl Packer {
         self.0.push(number as u8);
     }
 
-    fn signed(&mut self, number: i64) {
+    pub fn signed(&mut self, number: i64) {
         self.unsigned((number << 1 ^ number >> 63).cast_unsigned());
     }
 
@@ -91,7 +91,7 @@ impl Packer {
     }
 
     /// Each corner counts back from the first vertex that no corner has used yet.
-    fn triangles(&mut self, triangles: &[[u32; 3]]) {
+    pub fn triangles(&mut self, triangles: &[[u32; 3]]) {
         self.count(triangles.len());
         let mut unused = 0;
         for &vertex in triangles.as_flattened() {
@@ -101,7 +101,7 @@ impl Packer {
     }
 
     /// Each is given against that of its vertex's last corner, or else of the corner before.
-    fn ancestors(&mut self, mesh: &TriMesh, corners: &[[u32; 3]]) {
+    pub fn ancestors(&mut self, mesh: &TriMesh, corners: &[[u32; 3]]) {
         let (mut known, mut last) = (vec![None; mesh.positions.len()], 0);
         for (&vertex, &to) in (mesh.triangles.as_flattened().iter()).zip(corners.as_flattened()) {
             let expected = known[vertex as usize].replace(to).unwrap_or(last);
@@ -124,6 +124,7 @@ impl<'a> Unpacker<'a> {
         self.count().filter(|&count| count <= self.0.len())
     }
 
+    #[inline]
     fn unsigned(&mut self) -> Option<u64> {
         let mut number = 0;
         for shift in (0..64).step_by(7) {
@@ -136,7 +137,8 @@ impl<'a> Unpacker<'a> {
         None
     }
 
-    fn signed(&mut self) -> Option<i64> {
+    #[inline]
+    pub fn signed(&mut self) -> Option<i64> {
         let number = self.unsigned()?;
         Some((number >> 1).cast_signed() ^ -(number & 1).cast_signed())
     }
@@ -225,7 +227,7 @@ impl<'a> Unpacker<'a> {
         Some(values)
     }
 
-    fn triangles(&mut self) -> Option<Vec<[u32; 3]>> {
+    pub fn triangles(&mut self) -> Option<Vec<[u32; 3]>> {
         let (mut triangles, mut unused) = (vec![[0; 3]; self.length()?], 0_i64);
         for corner in triangles.as_flattened_mut() {
             *corner = unused.checked_sub(self.signed()?)?.try_into().ok()?;
@@ -234,7 +236,7 @@ impl<'a> Unpacker<'a> {
         Some(triangles)
     }
 
-    fn ancestors(&mut self, mesh: &TriMesh) -> Option<Vec<[u32; 3]>> {
+    pub fn ancestors(&mut self, mesh: &TriMesh) -> Option<Vec<[u32; 3]>> {
         let (mut known, mut last) = (vec![None; mesh.positions.len()], 0_u32);
         let mut corners = mesh.triangles.clone();
         for corner in corners.as_flattened_mut() {

@@ -41,9 +41,11 @@ pub use file::ModelFile;
 pub use format::Format;
 pub use gltf::chain::{CHAIN_EXTENSION, CHAIN_VERSION, ChainError, StoredChain, read_chain};
 #[cfg(feature = "plugin")]
+pub(crate) use gltf::chain::{OpenedChain, PackedChain, open_chain};
+#[cfg(feature = "plugin")]
 pub(crate) use gltf::proxies::{NodePart, SceneProxies};
 #[cfg(feature = "pbr")]
-pub(crate) use gltf::proxies::{PROXY_EXTENSION, read_proxies};
+pub(crate) use gltf::proxies::{PROXY_EXTENSION, PackedProxies};
 pub use model::{Model, ModelMesh};
 pub use scene::Instance;
 pub use settings::read_settings;

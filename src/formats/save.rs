@@ -12,6 +12,37 @@ use super::{
 
 impl Model {
     /// The model and its chains as a GLB. Images that were not embedded keep their URIs.
+    ///
+    /// # What happens to the source
+    ///
+    /// Nodes, meshes, primitives, materials, skins, animations, accessors and buffer views keep their
+    /// indices, and unknown extensions, extras and GLB chunks stay. These things change:
+    ///
+    /// | In the source | In the output |
+    /// |---|---|
+    /// | Several buffers, external or in `data:` URIs | One binary chunk, without the bytes that no view covers |
+    /// | A buffer file that nothing uses | Left out. Its accessors become zeros, and its images a white pixel |
+    /// | Images in `data:` URIs | In buffer views |
+    /// | Images in files | Embedded by the tool. The processor leaves their URIs |
+    /// | Draco, meshopt compression, `KHR_mesh_quantization` | Decoded into the same accessors. Directions get unit length again, weights a sum of 1, colours their range and accessors their true bounds |
+    /// | Triangle strips and fans, line loops | Triangle lists and line strips |
+    /// | A primitive with fewer indices than vertices, whose vertices times the primitives that share them are 16,384 or more | Accessors with only the vertices that it uses, unless it has an unknown extension or an attribute that would be lost |
+    /// | An accessor with no view and no sparse values | A sparse accessor of the same zeros |
+    /// | Positions with no `min` and `max`, an embedded image with no `mimeType` | These are filled in |
+    /// | A texture with only a WebP image | It gains a PNG copy as its plain `source` |
+    /// | A texture with only a KTX2 or DDS image | That image is also its plain `source` |
+    /// | A texture with no image | It gains a white pixel |
+    /// | Required `EXT_texture_webp`, `KHR_texture_basisu`, `MSFT_texture_dds`, and `KHR_materials_*` that Bevy rejects | Used, but not required |
+    /// | An earlier chain or proxy | Replaced, so building twice gives the same file |
+    ///
+    /// An accessor or view that is dropped leaves its index to a new one, or to a placeholder of four bytes.
+    /// One stays if an unknown extension names it under a key that holds the word `accessor` or `bufferView`.
+    ///
+    /// Bevy's loader rejects a file without the changes to accessors, textures and required extensions. Only
+    /// one of them goes against the glTF specification, which allows a plain `source` to be PNG or JPEG alone:
+    /// a KTX2 or DDS image there. Bevy needs its `ktx2` or `dds` feature to decode one. A WebP image that
+    /// cannot be read is treated the same way. Any other required extension that Bevy lacks, such as
+    /// `EXT_mesh_gpu_instancing`, stays required and causes a warning.
     pub fn into_glb(self) -> Result<Vec<u8>, FileError> {
         let name = self.name.clone();
         let glb = self.pack().and_then(|packed| packed.to_glb());

@@ -11,7 +11,8 @@
 //!
 //! The last two store the levels in a GLB that Bevy's own glTF loader loads. Beside its usual
 //! labels, such a file has `Mesh0/Lods` for the chain of mesh 0, and `Mesh0/Primitive0/Lod1` for
-//! one mesh of that chain. `Scene0/Proxies` is the runtime's own.
+//! one mesh of that chain, unless its levels are [lazy](crate::LodPlugin::lazy_levels).
+//! `Scene0/Proxies` is the runtime's own.
 
 pub(crate) mod asset;
 pub(crate) mod background;
@@ -41,7 +42,7 @@ pub(crate) use {generate::MeshSwapper, written::Written};
 use crate::{LodPlugin, chain::LodSettings};
 
 /// Raised whenever the engine makes other levels of the same input within one release.
-const ENGINE: u32 = 5;
+const ENGINE: u32 = 6;
 
 /// The plugin's settings, which lie under those of every model.
 #[derive(Resource)]
@@ -51,10 +52,10 @@ pub(crate) struct DefaultSettings(pub LodSettings);
 pub(crate) fn install<S: MeshSwapper>(app: &mut App, plugin: &LodPlugin) {
     app.insert_resource(DefaultSettings(plugin.settings.clone()));
     app.insert_resource(builder::Builder::new(plugin.cache.clone()));
-    load::install(app);
+    load::install(app, plugin.lazy_levels);
     generate::install::<S>(app, plugin.automatic);
     #[cfg(feature = "pbr")]
-    proxies::install(app, plugin.automatic);
+    proxies::install(app, plugin);
     #[cfg(feature = "processor")]
     process::install(app);
     if !plugin.automatic {

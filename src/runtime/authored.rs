@@ -92,7 +92,7 @@ fn with_sizes(chain: &LodChain, meshes: &[&Mesh]) -> LodChain {
         triangles: vec![triangle_count(mesh).unwrap_or(level.triangles[0])],
         ..level.clone()
     });
-    LodChain::new(levels.collect(), Some(Extent::of_boxes(vec![whole])), None)
+    LodChain::authored(levels.collect(), Some(Extent::of_boxes(vec![whole])))
 }
 
 /// `None` if the mesh's data has moved to the render world.
@@ -118,7 +118,7 @@ fn with_errors(chain: &LodChain, errors: &[Option<f32>]) -> LodChain {
             ..level.clone()
         }
     });
-    LodChain::new(levels.collect(), chain.extent().cloned(), None)
+    LodChain::authored(levels.collect(), chain.extent().cloned())
 }
 
 /// Each mesh's largest distance to the first, if both can be read.

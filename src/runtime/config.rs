@@ -38,6 +38,9 @@ pub struct LodConfig {
     pub morph_steps: u32,
     /// The most that all in-betweens together may take. 128 MiB by default.
     pub cache_bytes: usize,
+    /// In-betweens that no entity shows are kept for the next morph while all together take less
+    /// than this. More saves making them again where many copies morph. 10 MiB by default.
+    pub spare_bytes: usize,
     /// The most in-between data that one frame may hand to the renderer. 16 MiB by default.
     pub frame_bytes: usize,
     /// Leaves an entity's level in its [`Mesh3d`] for all systems to see. By default, those that
@@ -56,6 +59,7 @@ impl Default for LodConfig {
             morph_seconds: 0.3,
             morph_steps: 18,
             cache_bytes: 128 << 20,
+            spare_bytes: 10 << 20,
             frame_bytes: 16 << 20,
             expose_levels: false,
         }

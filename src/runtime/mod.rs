@@ -27,11 +27,13 @@ mod control;
 mod covered;
 mod cull;
 mod instances;
+mod lazy;
 mod place;
 mod plugin;
 #[cfg(feature = "pbr")]
 pub(crate) mod proxies;
 mod select;
+mod span;
 mod specks;
 mod state;
 mod stats;

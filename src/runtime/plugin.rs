@@ -11,8 +11,8 @@ use bevy::{
 
 use super::{
     LodCamera, LodChanged, LodConfig, LodControl, LodProxy, LodState, LodStats, authored, bind,
-    budget, cache::InBetweens, control, covered, cull, instances::Instances, place, select, specks,
-    stats, swap, thinning, transition, view,
+    budget, cache::InBetweens, control, covered, cull, instances::Instances, lazy::LazyLevels,
+    place, select, specks, stats, swap, thinning, transition, view,
 };
 use crate::pipeline::{
     LodChain, MeshLod, NoLods,
@@ -61,6 +61,7 @@ impl Plugin for LodRuntimePlugin {
             .init_resource::<Edits>()
             .init_resource::<Instances>()
             .init_resource::<InBetweens>()
+            .init_resource::<LazyLevels>()
             .init_resource::<bind::Queue>()
             .init_resource::<budget::Forecast>()
             .init_resource::<budget::Pressure>()

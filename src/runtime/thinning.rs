@@ -3,7 +3,7 @@
 use bevy::{platform::collections::HashMap, prelude::*};
 
 use super::instances::Instances;
-use crate::pipeline::LodChain;
+use crate::{mesh::TriMesh, pipeline::LodChain};
 
 /// How many frames a thinned mesh is kept that nothing shows.
 const LIFETIME: u32 = 120;
@@ -23,19 +23,25 @@ pub(super) fn wake<E: EntityEvent>(event: On<E, Thinned>, mut instances: ResMut<
     }
 }
 
-/// The identity of a chain, a level, a primitive and the share that is kept.
-type Key = (usize, usize, usize, Thinned);
+/// A level and what has been made of it.
+struct ThinnedLevel {
+    /// Keeps the identity in the key from being used again.
+    _chain: LodChain,
+    primitives: Vec<TriMesh>,
+    /// By the primitive and the share that is kept.
+    meshes: HashMap<(usize, Thinned), Handle<Mesh>>,
+    age: u32,
+}
 
-/// The thinned meshes, shared by all entities. Each has its chain, which keeps the identity in its
-/// key from being used again, and its age.
+/// The thinned meshes, shared by all entities, by the identity of their chain and their level.
 #[derive(Default)]
-pub(super) struct ThinnedMeshes(HashMap<Key, (Handle<Mesh>, LodChain, u32)>);
+pub(super) struct ThinnedMeshes(HashMap<(usize, usize), ThinnedLevel>);
 
 impl ThinnedMeshes {
     pub fn begin_frame(&mut self) {
-        self.0.retain(|_, (.., age)| {
-            *age += 1;
-            *age < LIFETIME
+        self.0.retain(|_, level| {
+            level.age += 1;
+            level.age < LIFETIME
         });
     }
 
@@ -48,22 +54,27 @@ impl ThinnedMeshes {
         meshes: &mut ResMut<Assets<Mesh>>,
     ) -> Option<Handle<Mesh>> {
         let geometry = chain.geometry()?;
+        let fetch = || ThinnedLevel {
+            _chain: chain.clone(),
+            primitives: (geometry.levels(level..level + 1)[0].primitives).clone(),
+            meshes: HashMap::new(),
+            age: 0,
+        };
+        let level = (self.0.entry((chain.identity(), level))).or_insert_with(fetch);
+        level.age = 0;
         let make = || {
-            let mut mesh = geometry.chain.levels[level].primitives[primitive].clone();
+            let mut mesh = level.primitives[primitive].clone();
             // Neighbours in the list are neighbours in space, so this spreads the gaps evenly.
             let mut places = (0..Thinned::STEPS).cycle();
             mesh.triangles.retain(|_| places.next() < Some(thinned.0));
-            (
-                meshes.add(geometry.layouts[primitive].to_mesh(&mesh)),
-                chain.clone(),
-                0,
-            )
+            meshes.add(geometry.layouts[primitive].to_mesh(&mesh))
         };
-        let entry = self
-            .0
-            .entry((chain.identity(), level, primitive, thinned))
-            .or_insert_with(make);
-        entry.2 = 0;
-        Some(entry.0.clone())
+        Some(
+            (level
+                .meshes
+                .entry((primitive, thinned))
+                .or_insert_with(make))
+            .clone(),
+        )
     }
 }

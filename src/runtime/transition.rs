@@ -6,10 +6,13 @@ use bevy::prelude::*;
 
 use super::{
     LodConfig, LodState,
-    cache::{InBetweens, Supply},
+    cache::InBetweens,
     instances::{Instance, Instances},
+    lazy::LazyLevels,
+    span::Supply,
     thinning::{Thinned, ThinnedMeshes},
 };
+use crate::pipeline::LodChain;
 
 /// How long a transition waits for its in-betweens before it does without them, in seconds.
 const PATIENCE: f32 = 0.5;
@@ -85,7 +88,8 @@ type Shown<'a> = (
 pub(super) fn advance(
     mut instances: ResMut<Instances>,
     (mut cache, mut thinned): (ResMut<InBetweens>, Local<ThinnedMeshes>),
-    mut meshes: ResMut<Assets<Mesh>>,
+    (mut meshes, mut events): (ResMut<Assets<Mesh>>, MessageWriter<AssetEvent<Mesh>>),
+    mut lazy: ResMut<LazyLevels>,
     mut entities: Query<Shown>,
     config: Res<LodConfig>,
     // Real time, so that a camera in a paused game does not leave meshes half way.
@@ -93,6 +97,13 @@ pub(super) fn advance(
 ) {
     cache.begin_frame(&config, time.elapsed());
     thinned.begin_frame();
+    if lazy.begin_frame(time.elapsed()) {
+        for instance in instances.slots.iter().flatten() {
+            for (_, state, ..) in entities.iter_many(instance.entities()) {
+                lazy.request(&instance.chain, state.level, &mut meshes);
+            }
+        }
+    }
     instances.update_awake(|instance| {
         let seen = |entity| {
             let parts = entities.get(entity);
@@ -103,24 +114,35 @@ pub(super) fn advance(
             && instance.control.morph != Some(false)
             && config.morph_seconds > 0.0
             && instance.entities().any(seen);
+        let is_decoded = lazy.request(&instance.chain, instance.transition.target, &mut meshes);
         if morphs {
-            step(instance, &mut cache, &config, time.delta_secs());
+            step(instance, is_decoded, &mut cache, &config, time.delta_secs());
         } else {
             instance.transition.jump_to(instance.transition.target);
         }
-        instance.transition.started = true;
+        let is_first = !std::mem::replace(&mut instance.transition.started, true);
 
-        let frame = frame(instance, &mut cache, &mut meshes);
+        let frame = frame(instance, (&mut cache, &mut lazy), &mut meshes);
+        let is_there = frame.is_some() && instance.transition.remaining() == 0.0;
+        // What a new member has in its place may be about to go.
+        let frame = frame.or(is_first.then(|| Frame::of_level(&instance.chain, 0)));
         let thin = |place, share| thinned.get(&instance.chain, place, share, &mut meshes);
         show(instance, frame, &mut entities, thin);
-        instance.transition.remaining() != 0.0
+        !is_there
     });
+    lazy.end_frame(&mut meshes, &mut events);
 }
 
-/// Lets `seconds` pass, unless the in-betweens are worth waiting for.
-fn step(instance: &mut Instance, cache: &mut InBetweens, config: &LodConfig, seconds: f32) {
+/// Lets `seconds` pass, unless the in-betweens or the target are worth waiting for.
+fn step(
+    instance: &mut Instance,
+    is_decoded: bool,
+    cache: &mut InBetweens,
+    config: &LodConfig,
+    seconds: f32,
+) {
     let transition = &mut instance.transition;
-    let (mut ready, mut building) = (false, false);
+    let (mut ready, mut building) = (false, !is_decoded);
     for level in transition.spans() {
         let supply = cache.request(&instance.chain, level, config);
         ready |= supply == Supply::Ready;
@@ -143,10 +165,21 @@ struct Frame<'a> {
     meshes: &'a [Handle<Mesh>],
 }
 
-/// What lies nearest to the instance's position. `None` if this frame's bytes are used up.
+impl<'a> Frame<'a> {
+    fn of_level(chain: &'a LodChain, level: usize) -> Self {
+        Self {
+            level,
+            morph: 0.0,
+            meshes: &chain.levels()[level].meshes,
+        }
+    }
+}
+
+/// What lies nearest to the instance's position. `None` if this frame's bytes are used up, or the
+/// level is still being decoded.
 fn frame<'a>(
     instance: &'a Instance,
-    cache: &'a mut InBetweens,
+    (cache, lazy): (&'a mut InBetweens, &mut LazyLevels),
     meshes: &mut ResMut<Assets<Mesh>>,
 ) -> Option<Frame<'a>> {
     let (chain, position) = (&instance.chain, instance.transition.position);
@@ -158,11 +191,7 @@ fn frame<'a>(
     let step = (share * steps as f32).round() as usize;
     if step.is_multiple_of(steps) {
         let level = level + step / steps;
-        return Some(Frame {
-            level,
-            morph: 0.0,
-            meshes: &chain.levels()[level].meshes,
-        });
+        return (lazy.request(chain, level, meshes)).then(|| Frame::of_level(chain, level));
     }
     Some(Frame {
         level,

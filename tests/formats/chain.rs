@@ -24,7 +24,25 @@ fn built() -> Model {
 
 #[test]
 fn version_1_keeps_its_meaning() {
-    let (json, binary) = split_glb(GOLDEN_CHAIN);
+    has_the_chain_of_version_1(GOLDEN_CHAIN);
+}
+
+#[test]
+fn version_1_is_saved_as_version_2_with_the_same_meaning() {
+    let saved = read("a.glb", GOLDEN_CHAIN).into_glb().unwrap();
+    let json = split_glb(&saved).0;
+    assert_eq!(
+        json["meshes"][0]["extensions"][CHAIN_EXTENSION]["version"],
+        2
+    );
+    assert_eq!(json["extensionsUsed"], json!([CHAIN_EXTENSION]));
+    assert!(json.get("extensionsRequired").is_none());
+    has_the_chain_of_version_1(&saved);
+}
+
+#[track_caller]
+fn has_the_chain_of_version_1(glb: &[u8]) {
+    let (json, binary) = split_glb(glb);
     let stored = read_chain(&json, 0, &[binary]).unwrap().unwrap();
     assert_eq!(
         (&stored.primitives[..], stored.chain.stop),
@@ -51,31 +69,46 @@ fn version_1_keeps_its_meaning() {
     );
 }
 
+/// The sums were worked out from the file by `docs/chain-glb.md`, apart from our reader.
 #[test]
-fn version_1_is_written_as_it_always_was() {
-    assert!(read("a.glb", GOLDEN_CHAIN).into_glb().unwrap() == GOLDEN_CHAIN);
-}
-
-#[test]
-fn a_chain_reads_back_exactly() {
-    let model = built();
-    let chain = model.meshes()[0].chain().unwrap().clone();
-    assert!(chain.levels.len() > 2);
-    let (json, binary) = split_glb(&model.into_glb().unwrap());
-    assert_eq!(json["extensionsUsed"], json!([CHAIN_EXTENSION]));
-    assert!(json.get("extensionsRequired").is_none());
-
-    let stored = read_chain(&json, 0, &[binary]).unwrap().unwrap().chain;
-    assert_eq!(
-        (stored.stop, stored.levels.len()),
-        (chain.stop, chain.levels.len())
-    );
-    for (index, (a, b)) in stored.levels.iter().zip(&chain.levels).enumerate() {
-        assert_eq!((a.error, a.visible_error), (b.error, b.visible_error));
-        assert!(a.primitives == b.primitives, "level {index}");
+fn version_2_keeps_its_meaning() {
+    let (json, binary) = split_glb(include_bytes!("../golden/chain-v2.glb"));
+    let chain = read_chain(&json, 0, &[binary]).unwrap().unwrap().chain;
+    let expected = [
+        (47, [1407, 2722], [77.00233, -19.69808, 532.8322]),
+        (24, [422, 833], [-27.17355, -26.43365, 185.13116]),
+        (12, [109, 199], [-9.97644, -9.08581, 74.55823]),
+        (6, [31, 90], [16.64801, 3.08891, 43.47607]),
+    ];
+    assert_eq!(chain.levels.len(), expected.len() + 1);
+    assert_eq!(chain.levels[1].error, 1.978_789_8);
+    for ([fine, coarse], (triangles, indices, numbers)) in
+        chain.levels.array_windows().zip(expected)
+    {
+        let (mut own_indices, mut own_numbers) = ([0; 2], [0.0; 3]);
+        for (mesh, ancestors) in coarse.primitives.iter().zip(&fine.ancestors) {
+            own_indices[0] += mesh.triangles.as_flattened().iter().sum::<u32>();
+            own_indices[1] += ancestors.corners.as_flattened().iter().sum::<u32>();
+            let vertices = [mesh, &ancestors.ghosts].into_iter();
+            let vertices =
+                vertices.flat_map(|own| (0..own.positions.len()).map(move |at| (own, at)));
+            for (weight, (own, at)) in (1..).zip(vertices) {
+                let row = |semantic| own.attribute(&semantic).unwrap().row(at);
+                let rows = [
+                    &own.positions[at].as_ref()[..],
+                    row(Semantic::Normal),
+                    row(Semantic::TexCoord(0)),
+                ];
+                for (sum, row) in own_numbers.iter_mut().zip(rows) {
+                    *sum += f64::from(weight) * f64::from(row.iter().sum::<f32>());
+                }
+            }
+        }
+        assert_eq!((coarse.triangle_count(), own_indices), (triangles, indices));
+        let mut pairs = own_numbers.iter().zip(numbers);
         assert!(
-            stored.geomorphs(index) == chain.geomorphs(index),
-            "level {index}"
+            pairs.all(|(own, sum)| (own - sum).abs() < 2e-4),
+            "{own_numbers:?}"
         );
     }
 }
@@ -136,8 +169,8 @@ fn a_damaged_or_newer_chain_is_dropped_with_one_warning() {
     for (path, value, cause) in [
         (
             "/version",
-            json!(2),
-            "version 2, but this release reads up to 1",
+            json!(3),
+            "version 3, but this release reads up to 2",
         ),
         ("", json!("text"), "`version` is missing"),
         ("/bufferView", json!(99), "does not exist"),

@@ -15,6 +15,7 @@ mod mutation;
 mod obj;
 mod placement;
 mod ply;
+mod rounding;
 mod settings;
 mod stl;
 #[path = "../support/mod.rs"]

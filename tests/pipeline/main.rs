@@ -9,6 +9,7 @@ mod failures;
 mod game;
 mod generating;
 mod generating_lifecycle;
+mod lazy;
 mod loading;
 mod log;
 mod materials;

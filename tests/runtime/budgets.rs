@@ -179,3 +179,24 @@ fn lowering_the_cache_budget_frees_in_betweens() {
     assert_eq!(game.settled(ball), 2);
     assert_eq!((game.live_meshes(), game.stats().cache_bytes), (5, 0));
 }
+
+#[test]
+fn a_large_level_keeps_only_the_steps_that_show_when_nothing_is_to_spare() {
+    let morph = |spare_bytes| {
+        let mut game = Game::new(7.0);
+        game.config().spare_bytes = spare_bytes;
+        let ball = game.ball(LodControl::default().with_level(0));
+        game.entity(ball)
+            .insert(LodControl::default().with_level(1));
+        let frames = (0..17).map(|_| {
+            game.frame();
+            (game.position(ball), game.stats().cache_bytes)
+        });
+        let (positions, bytes): (Vec<_>, Vec<_>) = frames.unzip();
+        (distinct(positions), bytes.into_iter().max().unwrap())
+    };
+    let [(lean, few), (kept, many)] = [0, usize::MAX].map(morph);
+    assert_eq!((lean.len(), &lean), (16, &kept));
+    // The two ends and two steps, or all 14 steps.
+    assert_eq!(4 * few, many);
+}

@@ -85,7 +85,7 @@ impl Array {
 }
 
 /// Whether `values` may be rounded to the source's fractions. Weights would stop summing to 1.
-pub fn may_round(attribute: &Attribute, values: &[f32], source: Layout) -> bool {
+fn may_round(attribute: &Attribute, values: &[f32], source: Layout) -> bool {
     use Semantic::{Color, Custom, TexCoord};
     matches!(attribute.semantic, Color(_) | TexCoord(_) | Custom(_))
         && matches!(source.component, Component::U8 | Component::U16)

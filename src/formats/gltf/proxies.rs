@@ -98,20 +98,38 @@ fn checksum(root: &Value, parts: &[NodePart], bytes: &[u8]) -> u32 {
     hasher.finalize()
 }
 
-/// Reads the proxies of a scene from a glTF document and its buffers. `None` if it has none.
-pub fn read_proxies(
-    root: &Value,
-    scene: usize,
-    buffers: &[Vec<u8>],
-) -> Result<Option<SceneProxies>, String> {
-    let extension = root["scenes"][scene]["extensions"].get(PROXY_EXTENSION);
-    let proxies = extension.map(|own| read(&Reader::new(root, buffers), scene, own));
-    proxies.transpose().map_err(|Fault { cause, .. }| {
-        format!("the stored proxies of scene {scene} cannot be used: {cause}")
-    })
+/// The proxies of a scene that have passed their checksum, and have yet to be decoded.
+pub struct PackedProxies {
+    pub scene: usize,
+    parts: Vec<NodePart>,
+    bytes: Vec<u8>,
+    /// Of the whole file's buffers.
+    source_bytes: usize,
 }
 
-fn read(reader: &Reader, scene: usize, extension: &Value) -> Result<SceneProxies> {
+impl PackedProxies {
+    /// Finds the proxies of a scene in a glTF document and its buffers. `None` if it has none.
+    pub fn open(root: &Value, scene: usize, buffers: &[Vec<u8>]) -> Result<Option<Self>, String> {
+        let extension = root["scenes"][scene]["extensions"].get(PROXY_EXTENSION);
+        let proxies = extension.map(|own| open(&Reader::new(root, buffers), scene, own));
+        (proxies.transpose()).map_err(|Fault { cause, .. }| refusal(scene, &cause))
+    }
+
+    pub fn unpack(self) -> Result<SceneProxies, String> {
+        let group = Group::from_bytes(&self.bytes, self.parts.len(), self.source_bytes);
+        Ok(SceneProxies {
+            scene: self.scene,
+            parts: self.parts,
+            group: group.ok_or_else(|| refusal(self.scene, "their data is damaged"))?,
+        })
+    }
+}
+
+fn refusal(scene: usize, cause: &str) -> String {
+    format!("the stored proxies of scene {scene} cannot be used: {cause}")
+}
+
+fn open(reader: &Reader, scene: usize, extension: &Value) -> Result<PackedProxies> {
     let version = json::required(extension, "version")?;
     ensure!(
         (1..=PROXY_VERSION as usize).contains(&version),
@@ -129,16 +147,11 @@ fn read(reader: &Reader, scene: usize, extension: &Value) -> Result<SceneProxies
     if checksum(reader.json, &parts, bytes) != header.checksum {
         return Err(changed());
     }
-    let group = Group::from_bytes(
-        bytes,
-        parts.len(),
-        reader.buffers.iter().map(Vec::len).sum(),
-    );
-    let group = group.ok_or_else(|| fault!("their data is damaged"))?;
-    Ok(SceneProxies {
+    Ok(PackedProxies {
         scene,
         parts,
-        group,
+        bytes: bytes.to_vec(),
+        source_bytes: reader.buffers.iter().map(Vec::len).sum(),
     })
 }
 
@@ -147,7 +160,8 @@ impl Document {
     pub fn proxies(&self, warnings: &mut Vec<String>) -> Vec<SceneProxies> {
         let scenes = 0..list(&self.json["scenes"]).len();
         let all: Vec<_> = scenes
-            .map(|scene| read_proxies(&self.json, scene, &self.buffers))
+            .map(|scene| PackedProxies::open(&self.json, scene, &self.buffers))
+            .map(|own| own?.map(PackedProxies::unpack).transpose())
             .collect();
         warnings.extend(all.iter().find_map(|own| own.as_ref().err().cloned()));
         all.into_iter().flatten().flatten().collect()

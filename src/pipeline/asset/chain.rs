@@ -1,15 +1,18 @@
 //! The chain asset.
 
-use std::sync::Arc;
+use std::sync::{
+    Arc,
+    atomic::{AtomicU64, Ordering::Relaxed},
+};
 
 use bevy::{
-    asset::{UntypedAssetId, VisitAssetDependencies},
+    asset::{UntypedAssetId, VisitAssetDependencies, uuid::Uuid},
     camera::primitives::Aabb,
     prelude::*,
 };
 
-use super::MeshLayout;
-use crate::chain::{Chain, Geomorph};
+use super::{Geometry, MeshLayout};
+use crate::chain::Chain;
 
 /// The levels of detail of one mesh with all of its primitives. Cloning it is cheap.
 ///
@@ -28,6 +31,37 @@ struct Contents {
     geometry: Option<Arc<Geometry>>,
     /// How many of the finest levels a stream has yet to bring.
     pending: usize,
+    /// Whether the levels after the source are meshes only while the runtime needs them.
+    is_lazy: bool,
+}
+
+impl Contents {
+    fn of(
+        geometry: Geometry,
+        sources: Vec<Handle<Mesh>>,
+        mut add: impl FnMut(&Geometry, usize) -> Vec<Handle<Mesh>>,
+    ) -> Self {
+        let summary = &geometry.summary;
+        let added = (1..summary.levels.len()).map(|level| add(&geometry, level));
+        let levels = std::iter::once(sources).chain(added).zip(&summary.levels);
+        let levels = levels.map(|(meshes, level)| LodLevel {
+            meshes,
+            triangles: level.triangles.clone(),
+            error: level.error,
+            visible_error: level.visible_error,
+        });
+        let boxes = (summary.boxes.iter()).map(|own| Aabb::from_min_max(own.min, own.max));
+        Self {
+            levels: levels.collect(),
+            extent: Some(Extent {
+                radius: summary.radius,
+                ..Extent::of_boxes(boxes.collect())
+            }),
+            geometry: Some(Arc::new(geometry)),
+            pending: 0,
+            is_lazy: false,
+        }
+    }
 }
 
 /// One level of a [`LodChain`].
@@ -35,7 +69,8 @@ struct Contents {
 #[reflect(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct LodLevel {
-    /// The mesh of each primitive.
+    /// The mesh of each primitive. With [`lazy_levels`](crate::LodPlugin::lazy_levels), those of a
+    /// stored level are assets only while entities show it.
     pub meshes: Vec<Handle<Mesh>>,
     /// The triangles of each primitive.
     pub triangles: Vec<usize>,
@@ -73,25 +108,6 @@ impl Extent {
     }
 }
 
-/// What in-betweens are built from.
-#[derive(Debug)]
-pub(crate) struct Geometry {
-    pub chain: Chain,
-    pub layouts: Vec<MeshLayout>,
-    /// For each level, the most that one in-between towards the next takes, if it has any.
-    pub step_bytes: Vec<Option<usize>>,
-}
-
-impl Geometry {
-    /// The mesh of each primitive at `t` of its geomorph.
-    pub fn meshes_at(&self, geomorphs: &[Geomorph], t: f32) -> Vec<Mesh> {
-        let primitives = self.layouts.iter().zip(geomorphs);
-        primitives
-            .map(|(layout, geomorph)| layout.to_mesh(&geomorph.at(t)))
-            .collect()
-    }
-}
-
 impl LodChain {
     /// A chain of an artist's own meshes, finest first. Its levels swap without a morph.
     ///
@@ -117,20 +133,44 @@ impl LodChain {
             }
         };
         let levels = meshes.into_iter().enumerate().map(level);
-        Self::new(levels.collect(), None, None)
+        Self::authored(levels.collect(), None)
     }
 
-    pub(crate) fn new(
-        levels: Vec<LodLevel>,
-        extent: Option<Extent>,
-        geometry: Option<Arc<Geometry>>,
-    ) -> Self {
+    /// A chain of an artist's own meshes.
+    pub(crate) fn authored(levels: Vec<LodLevel>, extent: Option<Extent>) -> Self {
         Self(Arc::new(Contents {
             levels,
             extent,
-            geometry,
+            geometry: None,
             pending: 0,
+            is_lazy: false,
         }))
+    }
+
+    /// A chain whose level 0 has the meshes `sources`. `add` gives the handles of a further level.
+    pub(crate) fn of_geometry(
+        geometry: Geometry,
+        sources: Vec<Handle<Mesh>>,
+        add: impl FnMut(&Geometry, usize) -> Vec<Handle<Mesh>>,
+    ) -> Self {
+        Self(Arc::new(Contents::of(geometry, sources, add)))
+    }
+
+    /// A chain with no meshes yet but its `sources`.
+    pub(crate) fn lazy(geometry: Geometry, sources: Vec<Handle<Mesh>>) -> Self {
+        /// The upper half of the UUIDs, which spells "geomorph".
+        const OURS: u64 = 0x6765_6f6d_6f72_7068;
+        static COUNT: AtomicU64 = AtomicU64::new(0);
+        let handle = || Handle::from(Uuid::from_u64_pair(OURS, COUNT.fetch_add(1, Relaxed)));
+        let reserve = |own: &Geometry, _| own.layouts.iter().map(|_| handle()).collect();
+        Self(Arc::new(Contents {
+            is_lazy: true,
+            ..Contents::of(geometry, sources, reserve)
+        }))
+    }
+
+    pub(crate) fn is_lazy(&self) -> bool {
+        self.0.is_lazy
     }
 
     /// This chain while a stream has yet to bring its `pending` finest levels, for which the next
@@ -146,6 +186,7 @@ impl LodChain {
             extent: self.0.extent.clone(),
             geometry: self.0.geometry.clone(),
             pending,
+            is_lazy: self.0.is_lazy,
         }))
     }
 
@@ -178,8 +219,10 @@ impl LodChain {
     }
 
     /// The vertices and correspondences of the levels. `None` for an artist's own meshes.
+    ///
+    /// The first call decodes all of a stored chain, which then stays in memory.
     pub fn chain(&self) -> Option<&Chain> {
-        self.geometry().map(|geometry| &geometry.chain)
+        self.geometry().map(|geometry| geometry.chain())
     }
 
     /// How a primitive of [`chain`](Self::chain) becomes a Bevy mesh.
@@ -191,7 +234,7 @@ impl LodChain {
     /// (1). `None` if the two do not morph.
     pub fn in_between(&self, level: usize, t: f32) -> Option<Vec<Mesh>> {
         let geometry = self.geometry()?;
-        Some(geometry.meshes_at(&geometry.chain.geomorphs(level)?, t))
+        Some(geometry.meshes_at(&geometry.geomorphs(level)?, t))
     }
 
     pub(crate) fn extent(&self) -> Option<&Extent> {
@@ -212,7 +255,8 @@ impl Asset for LodChain {}
 
 impl VisitAssetDependencies for LodChain {
     fn visit_dependencies(&self, visit: &mut impl FnMut(UntypedAssetId)) {
-        let meshes = self.levels().iter().flat_map(|level| &level.meshes);
+        let loaded = if self.is_lazy() { 1 } else { usize::MAX };
+        let meshes = (self.levels().iter().take(loaded)).flat_map(|level| &level.meshes);
         meshes.for_each(|mesh| visit(mesh.id().untyped()));
     }
 }

@@ -2,6 +2,7 @@
 
 mod chain;
 mod component;
+mod geometry;
 mod layout;
 mod prepare;
 mod read;
@@ -9,10 +10,11 @@ pub(crate) mod tangents;
 mod values;
 mod write;
 
-pub(crate) use chain::{Extent, Geometry};
+pub(crate) use chain::Extent;
 pub use chain::{LodChain, LodLevel};
 pub use component::MeshLod;
 pub(crate) use component::SingleLevel;
+pub(crate) use geometry::Geometry;
 pub use layout::MeshLayout;
 pub use prepare::PreparedChain;
 pub use read::ReadMeshError;

@@ -109,7 +109,7 @@ pub async fn from_file(
 
 /// Makes the meshes of a chain again that had no users for a while.
 pub async fn from_shelf(Built { geometry, places }: Built) -> Result<Outcome, String> {
-    let copy = move || Ok((geometry.chain.clone(), geometry.layouts.clone()));
+    let copy = move || Ok((geometry.chain().clone(), geometry.layouts.clone()));
     let (chain, layouts) = short(copy).await?;
     prepare(chain, layouts, places).await
 }
@@ -148,7 +148,7 @@ impl Input {
         let meshes = match self {
             Self::Meshes(meshes) => meshes,
             Self::SourceOf(Built { geometry, places }) => {
-                let source = geometry.chain.levels[0].primitives.clone();
+                let source = geometry.levels(0..1)[0].primitives.clone();
                 return Ok((source, geometry.layouts.clone(), places));
             }
         };

@@ -3,17 +3,85 @@
 //! The loader's work depends on its settings, the `GltfPlugin`, the materials, the nodes and Bevy's
 //! features. Reading the outcome off the loaded meshes covers all of them.
 
-use bevy::{mesh::MeshVertexAttribute, prelude::*};
+use bevy::{mesh::Indices, prelude::*};
 
 use super::CustomAttributes;
 use crate::{
     chain::Chain,
-    mesh::{Semantic, TriMesh},
+    mesh::{Attribute, Bounds, Semantic, TriMesh},
     pipeline::MeshLayout,
 };
 
 /// What `rotate_meshes` multiplies by: half a turn around Y.
 const HALF_TURN: Vec3 = Vec3::new(-1.0, 1.0, -1.0);
+
+/// What is done to every level of a chain.
+#[derive(Debug, Default)]
+pub struct Conversion {
+    is_turned: bool,
+    /// The primitives and the labels that a layout takes as whole numbers. Files give every integer
+    /// as bits.
+    short_labels: Vec<(usize, Semantic)>,
+}
+
+impl Conversion {
+    /// From a chain's `source` to the `loaded` mesh of each primitive, with the layouts of those.
+    pub fn find(
+        source: &[TriMesh],
+        loaded: &[&Mesh],
+        custom: &CustomAttributes,
+    ) -> Result<(Self, Vec<MeshLayout>), &'static str> {
+        let same_after = |factor| {
+            let mut pairs = source.iter().zip(loaded);
+            pairs.all(|(source, loaded)| has_same_corners(source, factor, loaded))
+        };
+        let (is_turned, mut short_labels) = (!same_after(Vec3::ONE), Vec::new());
+        if is_turned && !same_after(HALF_TURN) {
+            return Err("another glTF extension has changed its shape");
+        }
+        let layout = |(primitive, (source, loaded)): (usize, (&TriMesh, &&Mesh))| {
+            let mut layout = standard_layout(source, loaded);
+            for (name, attribute) in custom {
+                if loaded.contains_attribute(*attribute)
+                    && let Some(Attribute {
+                        semantic, width, ..
+                    }) = stored_custom(source, name)
+                {
+                    let is_short = (attribute.format.size() as usize) < width * size_of::<u32>();
+                    if is_short && matches!(semantic, Semantic::Label(_)) {
+                        short_labels.push((primitive, semantic.clone()));
+                    }
+                    layout = layout.with_attribute(semantic.clone(), *attribute);
+                }
+            }
+            layout
+        };
+        let layouts = source.iter().zip(loaded).enumerate().map(layout).collect();
+        let conversion = Self {
+            is_turned,
+            short_labels,
+        };
+        Ok((conversion, layouts))
+    }
+
+    pub fn apply(&self, chain: &mut Chain) {
+        for primitive in (0..chain.levels[0].primitives.len()).filter(|_| self.is_turned) {
+            parts(chain, primitive).for_each(turn);
+        }
+        for (primitive, semantic) in &self.short_labels {
+            let attributes = parts(chain, *primitive).flat_map(|mesh| &mut mesh.attributes);
+            let labels = attributes.filter(|a| a.semantic == *semantic);
+            for value in labels.flat_map(|a| &mut a.values) {
+                *value = value.to_bits().cast_signed() as f32;
+            }
+        }
+    }
+
+    pub fn bounds(&self, Bounds { min, max }: Bounds) -> Bounds {
+        let factor = if self.is_turned { HALF_TURN } else { Vec3::ONE };
+        Bounds::of_points([min * factor, max * factor])
+    }
+}
 
 /// Adapts `chain` to the `loaded` mesh of each of its primitives, and returns their layouts.
 pub fn to_loaded(
@@ -21,30 +89,9 @@ pub fn to_loaded(
     loaded: &[&Mesh],
     custom: &CustomAttributes,
 ) -> Result<Vec<MeshLayout>, &'static str> {
-    let same_after = |factor| {
-        let mut pairs = chain.levels[0].primitives.iter().zip(loaded);
-        pairs.all(|(source, loaded)| has_same_corners(source, factor, loaded))
-    };
-    if !same_after(Vec3::ONE) {
-        if !same_after(HALF_TURN) {
-            return Err("another glTF extension has changed its shape");
-        }
-        for primitive in 0..loaded.len() {
-            parts(chain, primitive).for_each(turn);
-        }
-    }
-    let layout = |(primitive, loaded): (usize, &&Mesh)| {
-        let mut layout = standard_layout(&chain.levels[0].primitives[primitive], loaded);
-        for (name, attribute) in custom {
-            if loaded.contains_attribute(*attribute)
-                && let Some(semantic) = adopt_custom(chain, primitive, name, attribute)
-            {
-                layout = layout.with_attribute(semantic, *attribute);
-            }
-        }
-        layout
-    };
-    Ok(loaded.iter().enumerate().map(layout).collect())
+    let (conversion, layouts) = Conversion::find(&chain.levels[0].primitives, loaded, custom)?;
+    conversion.apply(chain);
+    Ok(layouts)
 }
 
 /// Every set of vertices that the chain has for one primitive.
@@ -59,15 +106,18 @@ fn parts(chain: &mut Chain, primitive: usize) -> impl Iterator<Item = &mut TriMe
 fn has_same_corners(source: &TriMesh, factor: Vec3, loaded: &Mesh) -> bool {
     let positions = loaded.attribute(Mesh::ATTRIBUTE_POSITION);
     let positions = positions.and_then(|p| p.as_float3()).unwrap_or_default();
-    let vertices: Vec<_> = match loaded.indices() {
-        Some(indices) => indices.iter().collect(),
-        None => (0..positions.len()).collect(),
-    };
     let corners = source.triangles.as_flattened();
-    let same = |(&own, &theirs): (&u32, &usize)| {
+    let same = |own: u32, theirs: usize| {
         positions.get(theirs) == Some(&(source.positions[own as usize] * factor).to_array())
     };
-    corners.len() / 3 == vertices.len() / 3 && corners.iter().zip(&vertices).all(same)
+    let count = loaded.indices().map_or(positions.len(), Indices::len);
+    let all_same = match loaded.indices() {
+        None => (corners.iter().zip(0..)).all(|(&own, theirs)| same(own, theirs)),
+        Some(indices) => {
+            (corners.iter().zip(indices.iter())).all(|(&own, theirs)| same(own, theirs))
+        }
+    };
+    corners.len() / 3 == count / 3 && all_same
 }
 
 fn turn(mesh: &mut TriMesh) {
@@ -102,29 +152,12 @@ fn standard_layout(source: &TriMesh, loaded: &Mesh) -> MeshLayout {
     layout
 }
 
-/// Finds the chain's data for a custom attribute, and puts it in the form that a layout takes.
-fn adopt_custom(
-    chain: &mut Chain,
-    primitive: usize,
-    name: &str,
-    attribute: &MeshVertexAttribute,
-) -> Option<Semantic> {
-    let source = &chain.levels[0].primitives[primitive];
-    let stored = source.attributes.iter().find(|a| match &a.semantic {
+/// The source's data for a custom attribute.
+fn stored_custom<'a>(source: &'a TriMesh, name: &str) -> Option<&'a Attribute> {
+    source.attributes.iter().find(|a| match &a.semantic {
         Semantic::Custom(own) | Semantic::Label(own) => own.strip_prefix('_') == Some(name),
         Semantic::Importance => name == "LOD_WEIGHT",
         Semantic::Lock => name == "LOD_LOCK",
         _ => false,
-    })?;
-    let semantic = stored.semantic.clone();
-    // Files give every integer as bits, while a layout takes the short ones as whole numbers.
-    let is_short = (attribute.format.size() as usize) < stored.width * size_of::<u32>();
-    if is_short && matches!(semantic, Semantic::Label(_)) {
-        let attributes = parts(chain, primitive).flat_map(|mesh| &mut mesh.attributes);
-        let labels = attributes.filter(|a| a.semantic == semantic);
-        for value in labels.flat_map(|a| &mut a.values) {
-            *value = value.to_bits().cast_signed() as f32;
-        }
-    }
-    Some(semantic)
+    })
 }

@@ -14,10 +14,15 @@ use bevy::{
     prelude::*,
     tasks::block_on,
 };
-use serde_json::Value;
+use serde_json::{Value, json};
 
-use super::{LodChain, MeshLod, PreparedChain, asset::SingleLevel, background::catch_panic};
-use crate::formats::{CHAIN_EXTENSION, StoredChain, plain_text, read_chain};
+use self::conform::Conversion;
+use super::{
+    LodChain, MeshLod, PreparedChain,
+    asset::{Geometry, SingleLevel},
+    background::catch_panic,
+};
+use crate::formats::{CHAIN_EXTENSION, OpenedChain, open_chain, plain_text};
 
 /// The custom vertex attributes that the game has registered, by their names less the underscore.
 pub(crate) type CustomAttributes = HashMap<Box<str>, MeshVertexAttribute>;
@@ -31,20 +36,22 @@ pub(crate) fn custom_attributes(app: &App) -> CustomAttributes {
     first.map_or_else(default, |gltf| gltf.custom_vertex_attributes.clone())
 }
 
-pub(super) fn install(app: &mut App) {
+pub(super) fn install(app: &mut App, is_lazy: bool) {
     let world = app.world_mut();
     let handlers = world.get_resource_or_init::<GltfExtensionHandlers>();
-    block_on(handlers.0.write()).push(Box::new(ChainHandler::default()));
+    block_on(handlers.0.write()).push(Box::new(ChainHandler::new(is_lazy)));
 }
 
 /// The state of loading one file.
 #[derive(Default)]
 struct ChainHandler {
+    /// Whether levels wait to be decoded until they are needed.
+    is_lazy: bool,
     /// The file's JSON, once a mesh with a chain needs it.
     document: Option<Value>,
     custom_attributes: CustomAttributes,
     /// The chain of the mesh being loaded, from its first primitive until its last one is there.
-    pending: Option<StoredChain>,
+    pending: Option<(OpenedChain, Vec<usize>)>,
     /// For a glTF mesh and primitive, the place of that primitive in the mesh's chain.
     places: HashMap<(usize, usize), usize>,
     /// The glTF meshes whose chains end with the source.
@@ -63,7 +70,7 @@ fn has_faces(primitive: &gltf::Primitive) -> bool {
 
 impl GltfExtensionHandler for ChainHandler {
     fn dyn_clone(&self) -> Box<dyn ErasedGltfExtensionHandler> {
-        Box::new(Self::default())
+        Box::new(Self::new(self.is_lazy))
     }
 
     /// The only hook that sees the buffers.
@@ -84,10 +91,15 @@ impl GltfExtensionHandler for ChainHandler {
         }
         let document = self.document.get_or_insert_with(|| {
             self.custom_attributes.clone_from(custom_attributes);
-            serde_json::to_value(file.document.as_json()).unwrap_or_default()
+            let root = file.document.as_json();
+            json!({
+                "meshes": root.meshes,
+                "accessors": root.accessors,
+                "bufferViews": root.buffer_views,
+            })
         });
-        match read_chain(document, mesh.index(), buffers) {
-            Ok(Some(stored)) if stored.chain.levels.len() < 2 => {
+        match open_chain(document, mesh.index(), buffers) {
+            Ok(Some((OpenedChain::Whole(chain), _))) if chain.levels.len() < 2 => {
                 self.single_levels.insert(mesh.index());
             }
             Ok(stored) => self.pending = stored,
@@ -96,11 +108,10 @@ impl GltfExtensionHandler for ChainHandler {
     }
 
     fn on_gltf_mesh(&mut self, context: &mut LoadContext, mesh: &gltf::Mesh, _: Handle<GltfMesh>) {
-        let Some(stored) = self.pending.take() else {
+        let Some((stored, primitives)) = self.pending.take() else {
             return;
         };
-        let primitives = stored.primitives.clone();
-        match self.make_asset(context, mesh.index(), stored) {
+        match self.make_asset(context, mesh.index(), stored, &primitives) {
             Ok(chain) => {
                 context.add_labeled_asset(chain_label(mesh.index()), chain);
                 let keys = primitives.into_iter().map(|i| (mesh.index(), i));
@@ -129,29 +140,51 @@ impl GltfExtensionHandler for ChainHandler {
 }
 
 impl ChainHandler {
-    /// Adds the meshes of every level, in the form that the loader has given to the source.
+    fn new(is_lazy: bool) -> Self {
+        Self {
+            is_lazy,
+            ..default()
+        }
+    }
+
+    /// Gives every level the form that the loader has given to the source.
     fn make_asset(
         &self,
         context: &mut LoadContext,
         mesh: usize,
-        stored: StoredChain,
+        stored: OpenedChain,
+        primitives: &[usize],
     ) -> Result<LodChain, String> {
         let label = |&primitive| GltfAssetLabel::Primitive { mesh, primitive }.to_string();
-        let labels: Vec<_> = stored.primitives.iter().map(label).collect();
+        let labels: Vec<_> = primitives.iter().map(label).collect();
+        let sources = labels.iter().cloned();
+        let sources = Vec::from_iter(sources.map(|label| context.get_label_handle(label)));
         let loaded = labels.iter().map(|label| context.get_labeled(label)?.get());
         let loaded: Option<Vec<&Mesh>> = loaded.collect();
         let loaded = loaded.ok_or("its chain names a primitive that it does not have")?;
-        let mut chain = stored.chain;
-        let layouts = conform::to_loaded(&mut chain, &loaded, &self.custom_attributes)?;
-        let prepared = catch_panic(|| PreparedChain::new(chain, layouts))?;
-
-        let sources = labels.iter().cloned();
-        let sources = sources.map(|label| context.get_label_handle(label));
-        Ok(
-            prepared.into_asset(sources.collect(), |level, place, mesh| {
-                context.add_labeled_asset(format!("{}/Lod{level}", labels[place]), mesh)
-            }),
-        )
+        let custom = &self.custom_attributes;
+        let add = |context: &mut LoadContext, level: usize, place: usize, mesh: Mesh| {
+            context.add_labeled_asset(format!("{}/Lod{level}", labels[place]), mesh)
+        };
+        match stored {
+            OpenedChain::Whole(mut chain) => {
+                let layouts = conform::to_loaded(&mut chain, &loaded, custom)?;
+                let prepared = catch_panic(|| PreparedChain::new(chain, layouts))?;
+                Ok(prepared.into_asset(sources, |level, at, mesh| add(context, level, at, mesh)))
+            }
+            OpenedChain::Packed(chain) => {
+                let conversion = Conversion::find(&chain.source, &loaded, custom)?;
+                let geometry = Geometry::packed(chain, conversion);
+                if self.is_lazy {
+                    return Ok(LodChain::lazy(geometry, sources));
+                }
+                let add_level = |geometry: &Geometry, level| {
+                    let meshes = geometry.meshes(level).into_iter().enumerate();
+                    (meshes.map(|(at, mesh)| add(context, level, at, mesh))).collect()
+                };
+                catch_panic(|| LodChain::of_geometry(geometry, sources, add_level))
+            }
+        }
     }
 
     /// Warns once a file, as what is wrong with one of its chains is often wrong with all.

@@ -1,4 +1,5 @@
-//! Proxies for scenes that were loaded without them. They come with the chains of their file.
+//! Proxies for scenes that were loaded without them, which come with the chains of their file, and
+//! for those whose stored proxies are still packed.
 
 use std::sync::Arc;
 
@@ -58,6 +59,11 @@ pub(super) fn build(
         };
         let key = Arc::as_ptr(&model.0).addr();
         if model.tree.get().is_some() || running.contains_key(&key) {
+            return false;
+        }
+        if model.is_stored {
+            let model = model.clone();
+            running.insert(key, spawn_short(move || model.unpack()));
             return false;
         }
         if std::iter::once(root)

@@ -1,6 +1,6 @@
 //! Reads the proxies of a GLB while Bevy's glTF loader loads the rest of it.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use bevy::{
     asset::LoadContext,
@@ -17,8 +17,8 @@ use super::{
     model::{Contents, LoadedMaterial},
 };
 use crate::{
-    formats::{CHAIN_EXTENSION, PROXY_EXTENSION, SceneProxies, plain_text, read_proxies},
-    pipeline::{MeshLod, asset::SingleLevel, background::catch_panic, load::CustomAttributes},
+    formats::{CHAIN_EXTENSION, PROXY_EXTENSION, PackedProxies, plain_text},
+    pipeline::{MeshLod, asset::SingleLevel, load::CustomAttributes},
 };
 
 /// The state of loading one file.
@@ -28,9 +28,11 @@ pub(super) struct ProxyHandler {
     automatic: bool,
     /// Whether that is so for this file.
     is_built_later: bool,
+    /// Whether stored proxies wait to be decoded until their scene is spawned.
+    is_lazy: bool,
     has_stored: bool,
     /// Those that have been read, and that no scene has taken yet.
-    stored: Option<Vec<SceneProxies>>,
+    stored: Option<Vec<PackedProxies>>,
     materials: HashMap<AssetId<StandardMaterial>, LoadedMaterial>,
     /// The mesh entities of the scene being loaded, each with its place in its mesh.
     spawned: Vec<(Entity, usize, Expected)>,
@@ -38,9 +40,10 @@ pub(super) struct ProxyHandler {
 }
 
 impl ProxyHandler {
-    pub fn new(automatic: bool) -> Self {
+    pub fn new(automatic: bool, is_lazy: bool) -> Self {
         Self {
             automatic,
+            is_lazy,
             ..default()
         }
     }
@@ -62,7 +65,7 @@ impl ProxyHandler {
 
 impl GltfExtensionHandler for ProxyHandler {
     fn dyn_clone(&self) -> Box<dyn ErasedGltfExtensionHandler> {
-        Box::new(Self::new(self.automatic))
+        Box::new(Self::new(self.automatic, self.is_lazy))
     }
 
     fn on_root(&mut self, context: &mut LoadContext, file: &gltf::Gltf, _: &GltfLoaderSettings) {
@@ -100,7 +103,8 @@ impl GltfExtensionHandler for ProxyHandler {
             return;
         }
         let document = serde_json::to_value(file.document.as_json()).unwrap_or_default();
-        let scenes = (0..file.scenes().len()).map(|scene| read_proxies(&document, scene, buffers));
+        let scenes =
+            (0..file.scenes().len()).map(|scene| PackedProxies::open(&document, scene, buffers));
         let scenes: Vec<_> = scenes.collect();
         if let Some(cause) = scenes.iter().find_map(|own| own.as_ref().err()) {
             warn!("{}: {}", context.path(), plain_text(cause));
@@ -197,13 +201,11 @@ impl GltfExtensionHandler for ProxyHandler {
             primitives,
             materials: self.materials.clone(),
             is_stored: stored.is_some(),
+            packed: Mutex::new(stored.map(|own| (own, context.path().to_string()))),
             tree: OnceLock::new(),
         };
-        if let Some(stored) = stored {
-            let tree = catch_panic(|| contents.prepare(stored));
-            let tree =
-                tree.inspect_err(|cause| warn!("{} has no proxies: {cause}", context.path()));
-            contents.tree.get_or_init(|| tree.ok().flatten());
+        if !self.is_lazy {
+            contents.unpack();
         }
         let label = format!("{}/Proxies", GltfAssetLabel::Scene(scene.index()));
         let model = context.add_labeled_asset(label, SceneModel(Arc::new(contents)));

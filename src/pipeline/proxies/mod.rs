@@ -23,13 +23,14 @@ pub(crate) use {
 #[derive(SystemSet, Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct ModelBuilds;
 
-pub(super) fn install(app: &mut App, automatic: bool) {
+pub(super) fn install(app: &mut App, plugin: &crate::LodPlugin) {
     app.init_asset::<SceneModel>().register_type::<SceneParts>();
     let handlers = app
         .world_mut()
         .get_resource_or_init::<GltfExtensionHandlers>();
-    block_on(handlers.0.write()).push(Box::new(load::ProxyHandler::new(automatic)));
-    if automatic {
+    let handler = load::ProxyHandler::new(plugin.automatic, plugin.lazy_levels);
+    block_on(handlers.0.write()).push(Box::new(handler));
+    if plugin.automatic || plugin.lazy_levels {
         app.add_systems(
             Last,
             (automatic::build.after(super::generate::BuildSystems)).in_set(ModelBuilds),

@@ -3,7 +3,7 @@
 use std::{
     hash::BuildHasher,
     ops::Range,
-    sync::{Arc, OnceLock},
+    sync::{Arc, Mutex, OnceLock, PoisonError},
 };
 
 use bevy::{
@@ -13,7 +13,11 @@ use bevy::{
 };
 
 use super::{Piece, StandIn};
-use crate::{formats::SceneProxies, proxy::Group};
+use crate::{
+    formats::{PackedProxies, SceneProxies},
+    pipeline::background::catch_panic,
+    proxy::Group,
+};
 
 /// On the root of a glTF scene that has proxies, or may get some.
 #[derive(Component, Clone, Default, Reflect)]
@@ -37,7 +41,9 @@ pub(crate) struct Contents {
     pub materials: HashMap<AssetId<StandardMaterial>, LoadedMaterial>,
     /// Whether the proxies came with the file.
     pub is_stored: bool,
-    /// Unset while they are being built.
+    /// Those until they are decoded, with the path of the file.
+    pub(super) packed: Mutex<Option<(PackedProxies, String)>>,
+    /// Unset while they are being built or decoded.
     pub tree: OnceLock<Option<Arc<Tree>>>,
 }
 
@@ -101,6 +107,16 @@ pub(crate) struct Branch {
 impl Contents {
     pub fn meshes(&self) -> impl Iterator<Item = AssetId<Mesh>> {
         self.primitives.iter().map(|own| own.1.mesh)
+    }
+
+    /// Sets the tree from the proxies that came with the file, if there are any.
+    pub(super) fn unpack(&self) {
+        let mut packed = self.packed.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some((packed, file)) = packed.take() {
+            let tree = catch_panic(|| packed.unpack().map(|own| self.prepare(own))).flatten();
+            let tree = tree.inspect_err(|cause| warn!("{file} has no proxies: {cause}"));
+            self.tree.get_or_init(|| tree.ok().flatten());
+        }
     }
 
     /// Makes the meshes and images of the scene's proxies. `None` if the loader has left out a part.

@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use bevy::prelude::*;
 
 use crate::{
-    chain::Level,
+    chain::{Level, LevelSummary, Summary},
     mesh::{Bounds, TriMesh},
     pipeline::{LodChain, MeshLayout, asset::Geometry, background::spawn_short},
     proxy::tree::tiles::Outline,
@@ -21,7 +21,7 @@ pub(crate) struct Shape {
 enum Source {
     /// One primitive of a chain.
     Chain(Arc<Geometry>, usize),
-    Single([Level; 1]),
+    Single(Level, Summary),
 }
 
 impl Shape {
@@ -39,8 +39,9 @@ impl Shape {
     /// `None` if it has no triangles, or has left the main world.
     pub fn of_mesh(mesh: &Mesh) -> Option<Arc<Self>> {
         let level = Level::new(vec![MeshLayout::read(mesh).ok()?.0]);
-        let bounds = Bounds::of(&level.primitives);
-        (level.triangle_count() > 0).then(|| Self::new(Source::Single([level]), bounds))
+        let summary = Summary::of(std::slice::from_ref(&level));
+        let bounds = summary.boxes[0];
+        (level.triangle_count() > 0).then(|| Self::new(Source::Single(level, summary), bounds))
     }
 
     fn new(source: Source, bounds: Bounds) -> Arc<Self> {
@@ -58,10 +59,10 @@ impl Shape {
         shape
     }
 
-    fn levels(&self) -> (&[Level], usize) {
+    fn levels(&self) -> (&[LevelSummary], usize) {
         match &self.source {
-            Source::Chain(geometry, primitive) => (&geometry.chain.levels, *primitive),
-            Source::Single(levels) => (levels, 0),
+            Source::Chain(geometry, primitive) => (&geometry.summary.levels, *primitive),
+            Source::Single(_, summary) => (&summary.levels, 0),
         }
     }
 
@@ -70,9 +71,17 @@ impl Shape {
         self.levels().0[1..].partition_point(|level| level.visible_error <= pixel)
     }
 
-    pub fn mesh(&self, level: usize) -> &TriMesh {
+    pub fn triangles(&self, level: usize) -> usize {
         let (levels, primitive) = self.levels();
-        &levels[level].primitives[primitive]
+        levels[level].triangles[primitive]
+    }
+
+    /// This may decode a stored chain, and is for the background.
+    pub fn mesh(&self, level: usize) -> &TriMesh {
+        match &self.source {
+            Source::Chain(own, primitive) => &own.chain().levels[level].primitives[*primitive],
+            Source::Single(own, _) => &own.primitives[0],
+        }
     }
 
     /// The same for all primitives of one chain.

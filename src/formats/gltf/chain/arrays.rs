@@ -1,4 +1,4 @@
-//! The arrays in a chain's buffer view, each in the smallest type that holds it.
+//! The arrays of version 1, each in the smallest type that holds it.
 
 use crate::formats::error::{Result, ensure, fault};
 
@@ -9,54 +9,8 @@ const UNORM8: u8 = 3;
 const UNORM16: u8 = 4;
 const F32: u8 = 5;
 
-/// The types that a list of floats is tried in: code, bytes, and the integer that stands for 1.
-const SMALL_TYPES: [(u8, usize, f32); 4] = [
-    (U8, 1, 1.0),
-    (UNORM8, 1, 255.0),
-    (U16, 2, 1.0),
-    (UNORM16, 2, 65535.0),
-];
-
-#[derive(Default)]
-pub struct ArrayWriter(pub Vec<u8>);
-
-impl ArrayWriter {
-    pub fn integers(&mut self, values: &[u32]) {
-        let (code, size) = match values.iter().max().unwrap_or(&0) {
-            0..=0xff => (U8, 1),
-            0x100..=0xffff => (U16, 2),
-            _ => (U32, 4),
-        };
-        self.array(code, size, values.iter().copied());
-    }
-
-    /// Reads back bit for bit.
-    pub fn floats(&mut self, values: &[f32]) {
-        for (code, size, unit) in SMALL_TYPES {
-            let encode = |value: &f32| (value * unit + 0.5) as u32;
-            let fits = |value: &f32| {
-                let integer = encode(value);
-                integer >> (8 * size) == 0 && (integer as f32 / unit).to_bits() == value.to_bits()
-            };
-            if values.iter().all(fits) {
-                return self.array(code, size, values.iter().map(encode));
-            }
-        }
-        self.array(F32, 4, values.iter().map(|value| value.to_bits()));
-    }
-
-    fn array(&mut self, code: u8, size: usize, numbers: impl ExactSizeIterator<Item = u32>) {
-        self.0.push(code);
-        self.0.extend((numbers.len() as u32).to_le_bytes());
-        match size {
-            1 => self.0.extend(numbers.map(|n| n as u8)),
-            2 => self
-                .0
-                .extend(numbers.flat_map(|n| (n as u16).to_le_bytes())),
-            _ => self.0.extend(numbers.flat_map(u32::to_le_bytes)),
-        }
-    }
-}
+/// The small types that floats may have, each with the integer that stands for 1.
+const SMALL_TYPES: [(u8, f32); 4] = [(U8, 1.0), (UNORM8, 255.0), (U16, 1.0), (UNORM16, 65535.0)];
 
 pub struct ArrayReader<'a>(pub &'a [u8]);
 
@@ -75,7 +29,7 @@ impl ArrayReader<'_> {
         let (code, mut numbers) = self.array(group)?;
         if code != F32 {
             let small = SMALL_TYPES.iter().find(|small| small.0 == code);
-            let unit = small.map_or(1.0, |small| small.2);
+            let unit = small.map_or(1.0, |small| small.1);
             numbers
                 .iter_mut()
                 .for_each(|n| *n = (*n as f32 / unit).to_bits());

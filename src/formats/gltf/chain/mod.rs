@@ -1,23 +1,33 @@
 //! The glTF extension that stores a mesh's chain, as `docs/chain-glb.md` specifies it.
 
 mod arrays;
+mod columns;
+mod packed;
 mod read;
+mod version_1;
+mod vertices;
 mod write;
 
 use serde::{Deserialize, Serialize};
 
+pub(crate) use packed::PackedChain;
 pub(super) use read::read_with;
 pub use read::{ChainError, StoredChain, read_chain};
+#[cfg(feature = "plugin")]
+pub(crate) use read::{OpenedChain, open_chain};
 pub(in crate::formats) use write::write_chain;
 
 use super::{Document, json};
-use crate::{contract::Stop, mesh::TriMesh};
+use crate::{
+    contract::Stop,
+    mesh::{Semantic, TriMesh},
+};
 
 /// The name of the glTF extension, which sits on a mesh.
 pub const CHAIN_EXTENSION: &str = "GEOMORPH_lod_chain";
 
 /// The version of the extension that this release writes, and the newest that it reads.
-pub const CHAIN_VERSION: u32 = 1;
+pub const CHAIN_VERSION: u32 = 2;
 
 /// The extension's JSON.
 #[derive(Serialize, Deserialize)]
@@ -42,7 +52,10 @@ struct PrimitiveHeader {
     attributes: Vec<(String, usize)>,
 }
 
-#[derive(Serialize, Deserialize)]
+/// For each stored attribute, its width and its meaning, unless the source has lost it.
+type Schema = Vec<(usize, Option<Semantic>)>;
+
+#[derive(Clone, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
 struct LevelHeader {
     triangles: usize,

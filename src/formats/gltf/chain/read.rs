@@ -4,20 +4,16 @@ use serde::Deserialize;
 use serde_json::Value;
 
 use super::{
-    CHAIN_EXTENSION, CHAIN_VERSION, Header, PrimitiveHeader, arrays::ArrayReader, checksum,
+    CHAIN_EXTENSION, CHAIN_VERSION, Header, LevelHeader, PackedChain, PrimitiveHeader, Schema,
+    checksum, version_1,
 };
 use crate::{
-    chain::{Ancestors, Chain, Level},
+    chain::{Chain, Level, LevelSummary},
     formats::{
         error::{Fault, Result, ensure, fault},
-        gltf::{
-            accessor::Reader,
-            attribute::Place,
-            decode::{read_mesh, triples},
-            json,
-        },
+        gltf::{accessor::Reader, attribute::Place, decode::read_mesh, json},
     },
-    mesh::{Attribute, Semantic, TriMesh},
+    mesh::TriMesh,
 };
 
 /// The chain of one glTF mesh, as read from a file.
@@ -54,15 +50,57 @@ pub fn read_chain(
 }
 
 pub fn read_with(reader: &Reader<'_>, mesh: usize) -> Result<Option<StoredChain>, ChainError> {
+    let Some((opened, primitives)) = open_with(reader, mesh)? else {
+        return Ok(None);
+    };
+    let chain = opened.unpack().map_err(|cause| ChainError {
+        mesh,
+        cause: cause.to_owned(),
+    })?;
+    Ok(Some(StoredChain { chain, primitives }))
+}
+
+/// A chain that has passed its checksum.
+pub(crate) enum OpenedChain {
+    /// It has version 1, or no level after the source.
+    Whole(Chain),
+    Packed(PackedChain),
+}
+
+impl OpenedChain {
+    pub fn unpack(self) -> Result<Chain, &'static str> {
+        match self {
+            Self::Whole(chain) => Ok(chain),
+            Self::Packed(own) => (own.unpack(0..own.summary.levels.len())).ok_or(DAMAGED),
+        }
+    }
+}
+
+const DAMAGED: &str = "their data is damaged";
+
+/// With the place of each of its primitives among the glTF mesh's.
+type Opened = (OpenedChain, Vec<usize>);
+
+/// As [`read_chain`], but leaves the levels packed where it can.
+#[cfg(feature = "plugin")]
+pub(crate) fn open_chain(
+    document: &Value,
+    mesh: usize,
+    buffers: &[Vec<u8>],
+) -> Result<Option<Opened>, ChainError> {
+    open_with(&Reader::new(document, buffers), mesh)
+}
+
+fn open_with(reader: &Reader<'_>, mesh: usize) -> Result<Option<Opened>, ChainError> {
     let extension = reader.json["meshes"][mesh]["extensions"].get(CHAIN_EXTENSION);
-    let chain = extension.map(|extension| read(reader, mesh, extension));
+    let chain = extension.map(|extension| open(reader, mesh, extension));
     chain.transpose().map_err(|fault| ChainError {
         mesh,
         cause: crate::formats::plain_text(&fault.cause).into_owned(),
     })
 }
 
-fn read(reader: &Reader<'_>, mesh: usize, extension: &Value) -> Result<StoredChain> {
+fn open(reader: &Reader<'_>, mesh: usize, extension: &Value) -> Result<Opened> {
     let version = json::required(extension, "version")?;
     ensure!(
         (1..=CHAIN_VERSION as usize).contains(&version),
@@ -72,29 +110,33 @@ fn read(reader: &Reader<'_>, mesh: usize, extension: &Value) -> Result<StoredCha
     let bytes = header
         .buffer_view
         .map_or(Ok(&[][..]), |view| reader.view(view))?;
-    let source = read_mesh(reader, mesh, None)?;
+    let mut source = read_mesh(reader, mesh, None)?;
     let slots = header.primitives.iter().map(|primitive| &primitive.index);
     ensure!(
         slots.eq(&source.slots) && checksum(&source.primitives, bytes) == header.checksum,
         "they or the mesh have changed since they were built"
     );
+    let each = source.primitives.iter_mut().zip(&header.primitives);
+    let schemas = each.map(|(mesh, description)| match_attributes(mesh, description));
+    let schemas = schemas.collect::<Result<_>>()?;
 
-    let mut levels = vec![Level::default(); header.levels.len()];
-    let mut arrays = ArrayReader(bytes);
-    for (primitive, description) in source.primitives.into_iter().zip(&header.primitives) {
-        read_primitive(&mut arrays, primitive, description, &mut levels)?;
-    }
-    ensure!(arrays.0.is_empty(), "their data is longer than the levels");
-    describe_levels(&mut levels, &header)?;
-    let mut chain = Chain::from_levels(levels, header.stop);
-    chain.notes = header.notes;
-    let primitives = source.slots;
-    Ok(StoredChain { chain, primitives })
+    let (stated, meshes) = (header.levels.clone(), (source.primitives, schemas));
+    // With no level after the source there is no data, and so no difference between the versions.
+    let opened = if version == 1 || stated.len() < 2 {
+        let chain = version_1::read(bytes, meshes, header)?;
+        check_levels(chain.levels.iter().map(Level::triangle_count), &stated)?;
+        OpenedChain::Whole(chain)
+    } else {
+        let chain = PackedChain::open(bytes, meshes, header)?;
+        let levels = chain.summary.levels.iter();
+        check_levels(levels.map(LevelSummary::triangle_count), &stated)?;
+        OpenedChain::Packed(chain)
+    };
+    Ok((opened, source.slots))
 }
 
-fn describe_levels(levels: &mut [Level], header: &Header) -> Result<()> {
-    for (index, (level, stated)) in levels.iter_mut().zip(&header.levels).enumerate() {
-        let triangles = level.triangle_count();
+fn check_levels(triangles: impl Iterator<Item = usize>, stated: &[LevelHeader]) -> Result<()> {
+    for (index, (triangles, stated)) in triangles.zip(stated).enumerate() {
         let is_length = |error: f32| error.is_finite() && error >= 0.0;
         ensure!(
             triangles > 0 && triangles == stated.triangles,
@@ -105,40 +147,8 @@ fn describe_levels(levels: &mut [Level], header: &Header) -> Result<()> {
             is_length(stated.error) && is_length(stated.visible_error),
             "the error of level {index} is negative or not finite"
         );
-        (level.error, level.visible_error) = (stated.error, stated.visible_error);
     }
-    ensure!(!levels.is_empty(), "there is no level");
-    Ok(())
-}
-
-/// For each stored attribute, its width and its meaning, unless the source has lost it.
-type Schema = Vec<(usize, Option<Semantic>)>;
-
-/// Adds one primitive to every level.
-fn read_primitive(
-    arrays: &mut ArrayReader<'_>,
-    mut fine: TriMesh,
-    description: &PrimitiveHeader,
-    levels: &mut [Level],
-) -> Result<()> {
-    let schema = match_attributes(&mut fine, description)?;
-    let Some((last, finer)) = levels.split_last_mut() else {
-        return Ok(());
-    };
-    for level in finer {
-        let mut coarse = read_vertices(arrays, &schema)?;
-        coarse.triangles = triples(arrays.integers(3, coarse.positions.len())?);
-        let ghosts = Some(read_vertices(arrays, &schema)?).filter(|g| !g.positions.is_empty());
-        let ghosts = ghosts.unwrap_or_default();
-        let corners = read_corners(
-            arrays,
-            &fine,
-            coarse.positions.len() + ghosts.positions.len(),
-        )?;
-        level.ancestors.push(Ancestors::new(corners, ghosts));
-        level.primitives.push(std::mem::replace(&mut fine, coarse));
-    }
-    last.primitives.push(fine);
+    ensure!(!stated.is_empty(), "there is no level");
     Ok(())
 }
 
@@ -164,44 +174,4 @@ fn match_attributes(source: &mut TriMesh, description: &PrimitiveHeader) -> Resu
         Some((path, _)) => Err(fault!("they lack the mesh's attribute {path}")),
         None => Ok(schema),
     }
-}
-
-fn read_vertices(arrays: &mut ArrayReader<'_>, schema: &Schema) -> Result<TriMesh> {
-    let mut mesh = TriMesh::new(triples(arrays.floats(3)?), Vec::new());
-    for (width, semantic) in schema {
-        let values = match mesh.positions.is_empty() {
-            true => Vec::new(),
-            false => arrays.floats(*width)?,
-        };
-        let attribute = semantic.clone().map(|s| Attribute::new(s, *width, values));
-        mesh.attributes.extend(attribute);
-    }
-    mesh.validate().map_err(Fault::new)?;
-    Ok(mesh)
-}
-
-fn read_corners(
-    arrays: &mut ArrayReader<'_>,
-    fine: &TriMesh,
-    targets: usize,
-) -> Result<Vec<[u32; 3]>> {
-    // A vertex that no triangle uses has ancestor 0, even if there is none.
-    let bound = if fine.triangles.is_empty() {
-        targets.max(1)
-    } else {
-        targets
-    };
-    let usual = arrays.integers(1, bound)?;
-    let odd_corners = arrays.integers(1, 3 * fine.triangles.len())?;
-    let odd_ancestors = arrays.integers(1, targets)?;
-    ensure!(
-        usual.len() == fine.positions.len() && odd_corners.len() == odd_ancestors.len(),
-        "the ancestors do not match their level"
-    );
-    let inherit = |triangle: &[u32; 3]| triangle.map(|vertex| usual[vertex as usize]);
-    let mut corners: Vec<_> = fine.triangles.iter().map(inherit).collect();
-    for (corner, ancestor) in odd_corners.into_iter().zip(odd_ancestors) {
-        corners.as_flattened_mut()[corner as usize] = ancestor;
-    }
-    Ok(corners)
 }

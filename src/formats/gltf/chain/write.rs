@@ -1,39 +1,39 @@
 //! Storing a chain.
 
+use miniz_oxide::deflate::compress_to_vec;
+use rayon::prelude::*;
 use serde_json::json;
 
 use super::{
-    CHAIN_EXTENSION, CHAIN_VERSION, Header, LevelHeader, PrimitiveHeader, arrays::ArrayWriter,
-    checksum,
+    CHAIN_EXTENSION, CHAIN_VERSION, Header, LevelHeader, PrimitiveHeader, checksum, columns::Grid,
+    vertices::SourceIndex,
 };
 use crate::{
-    chain::{Ancestors, Chain},
+    chain::{Chain, Level, Packer, Summary},
     formats::{
         ModelMesh,
-        gltf::{Document, accessor::Layout, attribute::Place, encode::may_round},
+        gltf::{Document, attribute::Place},
     },
-    mesh::{Attribute, TriMesh},
+    mesh::{Attribute, Bounds},
 };
+
+/// The step of a level's positions is at most this share of its error. Rounding then moves a vertex
+/// by less than 1.4% of that error.
+const STEP_OF_ERROR: f32 = 1.0 / 64.0;
+/// It is also at most this share of the mesh's diagonal, so that close layers keep their order.
+const STEP_OF_DIAGONAL: f32 = 1.0 / 65_536.0;
+/// Deflate's effort. The numbers seldom repeat, so a longer search for matches gains little.
+const EFFORT: u8 = 2;
 
 /// Adds the chain of a mesh, if it has one, to a document that holds its primitives.
 pub fn write_chain(document: &mut Document, index: usize, mesh: &ModelMesh) {
     let Some(chain) = mesh.chain() else { return };
-    let (root, source) = (&document.json, mesh.primitives());
-    let mut out = ArrayWriter::default();
-    for (at, &slot) in mesh.slots.iter().enumerate() {
-        let primitive = &root["meshes"][index]["primitives"][slot];
-        let layout = |a: &Attribute| Place::of(&a.semantic).layout_in(primitive, root);
-        let layouts: Vec<_> = source[at].attributes.iter().map(layout).collect();
-        for [fine, coarse] in chain.levels.array_windows() {
-            let ancestors = &fine.ancestors[at];
-            write_vertices(&mut out, &coarse.primitives[at], &layouts);
-            out.integers(coarse.primitives[at].triangles.as_flattened());
-            write_vertices(&mut out, &ancestors.ghosts, &layouts);
-            write_ancestors(&mut out, &fine.primitives[at], ancestors);
-        }
-    }
-    let mut header = header(chain, &mesh.slots, checksum(source, &out.0));
-    header.buffer_view = (!out.0.is_empty()).then(|| document.add_view(out.0));
+    let bytes = match chain.levels.len() {
+        0 | 1 => Vec::new(),
+        _ => pack(&chain.levels),
+    };
+    let mut header = header(chain, &mesh.slots, checksum(mesh.primitives(), &bytes));
+    header.buffer_view = (!bytes.is_empty()).then(|| document.add_view(bytes));
     document.json["meshes"][index]["extensions"][CHAIN_EXTENSION] = json!(header);
     document.declare_extension(CHAIN_EXTENSION);
 }
@@ -62,41 +62,38 @@ fn header(chain: &Chain, slots: &[usize], checksum: u32) -> Header {
     }
 }
 
-/// Attributes that the source holds as 8- or 16-bit fractions are rounded to the same.
-fn write_vertices(out: &mut ArrayWriter, mesh: &TriMesh, sources: &[Option<Layout>]) {
-    out.floats(bytemuck::cast_slice(&mesh.positions));
-    if mesh.positions.is_empty() {
-        return;
-    }
-    for (attribute, source) in mesh.attributes.iter().zip(sources) {
-        match source.filter(|&source| may_round(attribute, &attribute.values, source)) {
-            Some(source) => {
-                let unit = source.component.unit();
-                let round = |value: &f32| (value * unit).round().abs() / unit;
-                out.floats(&attribute.values.iter().map(round).collect::<Vec<_>>());
-            }
-            None => out.floats(&attribute.values),
+fn pack(levels: &[Level]) -> Vec<u8> {
+    let (summary, source) = (Summary::of(levels), &levels[0].primitives);
+    let whole = Bounds::of_points(summary.boxes.iter().flat_map(|own| [own.min, own.max]));
+    let largest = whole.min.abs().max(whole.max.abs()).max_element();
+    let most_step = STEP_OF_DIAGONAL * Bounds::of(source).diagonal();
+    let index = SourceIndex::new(source);
+    let pack_level = |finer: usize| {
+        let (fine, coarse) = (&levels[finer], &levels[finer + 1]);
+        let grid = Grid::within((STEP_OF_ERROR * coarse.error).min(most_step), largest);
+        let [mut out, mut meshes, mut ancestors] = <[Packer; 3]>::default();
+        for (at, (mesh, way)) in coarse.primitives.iter().zip(&fine.ancestors).enumerate() {
+            out.count(mesh.triangles.len());
+            out.count(mesh.positions.len());
+            out.count(way.ghosts.positions.len());
+            out.count(summary.levels[finer].morph_vertices[at]);
+            index.write(&mut meshes, mesh, at, grid);
+            meshes.triangles(&mesh.triangles);
+            index.write(&mut ancestors, &way.ghosts, at, grid);
+            ancestors.ancestors(&fine.primitives[at], &way.corners);
         }
-    }
-}
+        out.bytes(&compress_to_vec(&meshes.0, EFFORT));
+        out.bytes(&compress_to_vec(&ancestors.0, EFFORT));
+        out.0
+    };
+    let packed = Vec::from_par_iter((0..levels.len() - 1).into_par_iter().map(pack_level));
 
-/// One ancestor a vertex, then the corners that differ from their vertex, as only those at seams do.
-fn write_ancestors(out: &mut ArrayWriter, fine: &TriMesh, ancestors: &Ancestors) {
-    let corners = fine
-        .triangles
-        .as_flattened()
-        .iter()
-        .zip(ancestors.corners.as_flattened());
-    let mut usual = vec![0; fine.positions.len()];
-    for (&vertex, &ancestor) in corners.clone() {
-        usual[vertex as usize] = ancestor;
-    }
-    let (odd_corners, odd_ancestors): (Vec<u32>, Vec<u32>) = corners
-        .enumerate()
-        .filter(|&(_, (&vertex, &ancestor))| usual[vertex as usize] != ancestor)
-        .map(|(corner, (_, &ancestor))| (corner as u32, ancestor))
-        .unzip();
-    out.integers(&usual);
-    out.integers(&odd_corners);
-    out.integers(&odd_ancestors);
+    // Rounding may move a vertex out of the boxes by half a step.
+    let mut out = Packer::default();
+    out.float((summary.radius + most_step).min(f32::MAX));
+    let grown = |own: &Bounds| [own.min - most_step / 2.0, own.max + most_step / 2.0];
+    let corners = summary.boxes.iter().flat_map(grown);
+    let numbers = corners.flat_map(|own| own.to_array().map(|x| x.clamp(f32::MIN, f32::MAX)));
+    Grid::EXACT.write(&mut out, &Vec::from_iter(numbers), 3);
+    [out.0, packed.concat()].concat()
 }

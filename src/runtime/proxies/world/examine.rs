@@ -151,7 +151,7 @@ impl Keeper<'_, '_, '_> {
                 mesh,
                 material,
                 transform: pose.transform,
-                triangles: shape.mesh(0).triangles.len(),
+                triangles: shape.triangles(0),
                 reach: pose.reach,
             },
             play: pose.play,

@@ -86,7 +86,7 @@ impl<'a> Gathering<'a> {
         let (level, triangles, allowance) = match what {
             What::Part(_, shape) => {
                 let level = shape.level_at(pixel);
-                (level, shape.mesh(level).triangles.len(), COPY_TRIANGLES)
+                (level, shape.triangles(level), COPY_TRIANGLES)
             }
             What::Proxy(stand_in, role) => {
                 let level = stand_in.level_at(pixel);

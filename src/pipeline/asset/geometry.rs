@@ -1,0 +1,121 @@
+//! The vertices behind a chain asset, from which its meshes and in-betweens are made.
+
+use std::{borrow::Cow, ops::Range, sync::OnceLock};
+
+use bevy::prelude::*;
+
+use super::{MeshLayout, tangents};
+use crate::{
+    chain::{Chain, Geomorph, Level, Summary},
+    contract::Stop,
+    formats::PackedChain,
+    pipeline::load::conform::Conversion,
+};
+
+#[derive(Debug)]
+pub(crate) struct Geometry {
+    pub summary: Summary,
+    pub layouts: Vec<MeshLayout>,
+    /// Unset for a stored chain until something needs all of it.
+    whole: OnceLock<Chain>,
+    stored: Option<Stored>,
+}
+
+/// A chain as its file has it, and what makes a level of it match the loaded source.
+#[derive(Debug)]
+struct Stored {
+    chain: PackedChain,
+    conversion: Conversion,
+    /// The primitives whose tangents are generated.
+    tangents: Vec<usize>,
+}
+
+impl Geometry {
+    pub(super) fn new(mut chain: Chain, mut layouts: Vec<MeshLayout>) -> Self {
+        tangents::generate(&mut chain, &tangents::take_over(&mut layouts));
+        Self {
+            summary: Summary::of(&chain.levels),
+            layouts,
+            whole: chain.into(),
+            stored: None,
+        }
+    }
+
+    pub fn packed(
+        chain: PackedChain,
+        (conversion, mut layouts): (Conversion, Vec<MeshLayout>),
+    ) -> Self {
+        let mut summary = chain.summary.clone();
+        (summary.boxes.iter_mut()).for_each(|own| *own = conversion.bounds(*own));
+        let stored = Stored {
+            chain,
+            conversion,
+            tangents: tangents::take_over(&mut layouts),
+        };
+        Self {
+            summary,
+            layouts,
+            whole: OnceLock::new(),
+            stored: Some(stored),
+        }
+    }
+
+    /// All levels. A stored chain is decoded on the first call, and stays so.
+    pub fn chain(&self) -> &Chain {
+        (self.whole).get_or_init(|| self.unpack(0..self.summary.levels.len()))
+    }
+
+    /// Some neighbouring levels, which are not kept if they have to be decoded.
+    pub fn levels(&self, range: Range<usize>) -> Cow<'_, [Level]> {
+        match self.whole.get() {
+            Some(chain) => Cow::Borrowed(&chain.levels[range]),
+            None => Cow::Owned(self.unpack(range).levels),
+        }
+    }
+
+    /// Damage that has passed the checksum shows only now. The source then stands in for the levels.
+    fn unpack(&self, range: Range<usize>) -> Chain {
+        let stored = (self.stored.as_ref()).expect("a chain that is not whole is stored");
+        let mut chain = stored.chain.unpack(range.clone()).unwrap_or_else(|| {
+            warn_once!("A stored level of detail is damaged, and its source is drawn instead");
+            let source = Level::new(stored.chain.source.clone());
+            Chain::from_levels(vec![source; range.len()], Stop::NoValidPair)
+        });
+        stored.conversion.apply(&mut chain);
+        tangents::generate(&mut chain, &stored.tangents);
+        chain
+    }
+
+    /// The mesh of each primitive at a level.
+    pub fn meshes(&self, level: usize) -> Vec<Mesh> {
+        let levels = self.levels(level..level + 1);
+        let primitives = self.layouts.iter().zip(&levels[0].primitives);
+        primitives
+            .map(|(layout, own)| layout.to_mesh(own))
+            .collect()
+    }
+
+    /// One for each primitive, from `level` to the next. `None` if the two do not morph.
+    pub fn geomorphs(&self, level: usize) -> Option<Vec<Geomorph>> {
+        self.summary.levels.get(level.checked_add(1)?)?;
+        let levels = self.levels(level..level + 2);
+        levels[0].geomorphs(&levels[1])
+    }
+
+    /// The mesh of each primitive at `t` of its geomorph.
+    pub fn meshes_at(&self, geomorphs: &[Geomorph], t: f32) -> Vec<Mesh> {
+        let primitives = self.layouts.iter().zip(geomorphs);
+        primitives
+            .map(|(layout, geomorph)| layout.to_mesh(&geomorph.at(t)))
+            .collect()
+    }
+
+    /// The most that one in-between from `level` to the next takes, or `None` if there are none.
+    pub fn step_bytes(&self, level: usize) -> Option<usize> {
+        let level = &self.summary.levels[level];
+        let bytes = |(i, layout): (usize, &MeshLayout)| {
+            Some(layout.mesh_bytes(*level.morph_vertices.get(i)?, level.triangles[i]))
+        };
+        self.layouts.iter().enumerate().map(bytes).sum()
+    }
+}
