@@ -4,7 +4,8 @@
 //!
 //! MODEL is any glTF, GLB, OBJ, PLY or STL file. DIR gets a numbered PNG for each sixtieth of a
 //! second. The largest change between two neighbouring frames is printed, which is how much the
-//! change of level pops: compare it with that of `--no-morph`.
+//! change of level pops: compare it with that of `--no-morph`. To film other settings, give it a GLB
+//! from `geomorph build`.
 
 #[path = "support/adapter.rs"]
 mod adapter;

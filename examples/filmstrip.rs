@@ -3,7 +3,7 @@
 //! `cargo run --features demo --example filmstrip -- MODEL DIR`
 //!
 //! DIR gets `level-K.png`, and with a wireframe `morph-K-00.png` and the frames that lead from it
-//! to the next level. The triangles of each level are printed. The README's pictures come from it.
+//! to the next level. The triangles of each level are printed. `docs/images/make` uses it.
 
 #[path = "support/headless.rs"]
 mod headless;

@@ -5,6 +5,9 @@
 //! MODEL is any glTF, GLB, OBJ, PLY or STL file, and the bundled tower by default. The left of the
 //! window is the flying camera's view, and the right shows from close by what that camera is given
 //! to draw. With no display or no GPU the flight runs once, unseen. Each change of level is printed.
+//!
+//! It works on a temporary copy of the model. It exits with 1 for a model that it cannot read, and
+//! with 2 for wrong usage.
 
 #[path = "support/display.rs"]
 mod display;

@@ -68,9 +68,14 @@ pub use glam;
 #[cfg(feature = "plugin")]
 pub use plugin::*;
 
-/// Compiles the examples of the README and of the pages on shipping and on large worlds.
-#[cfg(all(doctest, feature = "demo"))]
+/// Compiles the Rust in the README and in the manual.
+#[cfg(all(doctest, feature = "demo", feature = "inspector"))]
 #[doc = include_str!("../README.md")]
+#[doc = include_str!("../docs/getting-started.md")]
 #[doc = include_str!("../docs/shipping.md")]
+#[doc = include_str!("../docs/tuning.md")]
+#[doc = include_str!("../docs/physics.md")]
 #[doc = include_str!("../docs/worlds.md")]
-struct Readme;
+#[doc = include_str!("../docs/library.md")]
+#[doc = include_str!("../docs/troubleshooting.md")]
+struct Manual;

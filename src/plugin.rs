@@ -28,7 +28,8 @@ pub struct LodPlugin {
     pub settings: LodSettings,
     /// Whether every loaded mesh gets levels. See [`automatic`](Self::automatic()).
     pub automatic: bool,
-    /// Where chains that are built while the game runs are kept.
+    /// Where chains that are built while the game runs are kept. Only
+    /// [`automatic`](Self::automatic()) has a cache by default.
     pub cache: Option<LodCache>,
     /// Decodes the stored levels and proxies of a built model when they are first needed, and frees
     /// levels that no entity has shown for half a minute. Models then load sooner and take less
@@ -55,6 +56,15 @@ impl LodPlugin {
     /// [user's cache](LodCache::of_user). A mesh that has a chain already uses that, and
     /// [`NoLods`](pipeline::NoLods) opts out. Meshes that the game makes in code are left alone,
     /// unless they have a [`GenerateLods`](pipeline::GenerateLods).
+    ///
+    /// A glTF file is read again and built as a whole, which gives the levels and proxies that the
+    /// asset processor would make. A mesh from another loader, or some primitives of a glTF mesh
+    /// without the rest, are built as by `GenerateLods`. In [`AssetMode::Processed`] the processor
+    /// decides which models have levels. Builds leave one core to the game if there are three or
+    /// more.
+    ///
+    /// A mesh without `RenderAssetUsages::MAIN_WORLD` that is spawned later than it loads gets a
+    /// warning instead, because its data is gone by then. Use the processor for such meshes.
     pub fn automatic() -> Self {
         Self {
             automatic: true,

@@ -3,7 +3,39 @@
 //! `cargo run --features demo,inspector --example viewer -- [MODEL]`
 //!
 //! MODEL is any glTF, GLB, OBJ, PLY or STL file, and the bundled tower by default. Models and
-//! settings files can also be dropped on the window. `docs/viewer.md` describes the controls.
+//! settings files can also be dropped on the window.
+//!
+//! The source is on the left and the result on the right. Drag to orbit. Drag with the right or
+//! middle button, or with Shift, to pan. Scroll or pinch to zoom, and double-click to see the whole
+//! model again. The viewer exits with 1 if it cannot read MODEL or open a window, and with 2 for wrong
+//! usage.
+//!
+//! | Tab | The right side shows |
+//! |---|---|
+//! | Levels | One level, and any point of its morph to the next. |
+//! | Vertex splits | The model after any number of splits, largest error first. The patch methods make none. |
+//! | Proxies | One level of one proxy. They are built when the tab is opened. |
+//! | Runtime | What a game would draw. The distance slider picks levels as for a camera further away. |
+//!
+//! Counts are of the whole scene, and errors are in percent of its diagonal. A level's error is
+//! measured, while that of the splits is an estimate. *Feature edges* draws what the method
+//! `features` detects, with sharp edges in red and base edges in blue. *Z is up* turns CAD files
+//! upright.
+//!
+//! # Settings
+//!
+//! The form has every setting that the chosen method uses, and each change starts a new build in the
+//! background. *For* chooses between the whole model and one named mesh, and *Reset* empties that
+//! layer. Type a length in model units (`0.01`) or in percent (`0.5%`).
+//!
+//! A model opens with the settings in its `.meta` file, or else with those of the last model. The
+//! viewer knows nothing of the settings that a game gives to `LodPlugin`.
+//!
+//! *Save RON* writes a file for `geomorph build --config`, and *Save .meta* writes `MODEL.meta` for
+//! the asset processor. Only the changed settings are written into the text that is there, so
+//! comments stay. A `.meta` for Bevy's glTF loader is handed to `LodProcessor` with the same loader
+//! settings, and then needs `AssetMode::Processed`. Saving is refused if the file names another
+//! loader or processor, says `Ignore`, does not parse, is read-only or is not UTF-8.
 
 mod build;
 #[path = "../support/display.rs"]

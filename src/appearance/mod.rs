@@ -4,6 +4,22 @@
 //! Give [`Chain::build_with_materials`](crate::chain::Chain::build_with_materials) a [`Material`]
 //! for each primitive, and it judges the levels by pictures. A [`Model`](crate::formats::Model) does
 //! that by itself. [`Picture::draw`] is the renderer behind it, and needs no GPU.
+//!
+//! A material has base colour, emission, metallic and roughness, normals and occlusion, each with its
+//! texture and texture transform. It also has an alpha mode, transmission and sidedness, and may be
+//! unlit. Textures may be PNG, JPEG or WebP. If one cannot be read, any slide of it is taken to show,
+//! so levels come later. A primitive with no material, or with variants, may be drawn with any, so
+//! nothing counts as hidden and its pictures are of its shape and vertex colours.
+//!
+//! # Limits
+//!
+//! - The light is one sun and an even sky, with no shadows. A very glossy model may glint otherwise
+//!   in a game.
+//! - The pictures favour views from near the horizon, with +Y up. From below, a level may differ
+//!   twice as much as its limit.
+//! - A mesh that only another mesh covers may look coarse if the cover moves away while the model is
+//!   under 400 pixels across.
+//! - A mesh whose front faces are culled, or that a vertex shader moves, is drawn as if it were not.
 
 mod buried;
 mod camera;

@@ -17,7 +17,7 @@ macro_rules! lod_settings {
         /// tool's `--config` are all of this type.
         ///
         /// What a layer leaves out comes from the layer below it, and at last from
-        /// [`ChainSettings::default`].
+        /// [`ChainSettings::default`]. A group such as `weights` replaces the whole group below.
         ///
         /// ```
         /// # use bevy_geomorph::chain::{LodSettings, Method};

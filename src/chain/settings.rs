@@ -114,7 +114,8 @@ pub struct ChainSettings {
     pub method: Method,
     /// Which levels to make.
     pub levels: Levels,
-    /// How close separate parts must be to merge.
+    /// How close separate parts must be to merge. [`Method::Features`] and the patch methods
+    /// ignore it.
     pub pair_threshold: PairThreshold,
     /// Keeps open borders exactly as they are, so that neighbouring tiles still meet.
     pub lock_border: bool,
@@ -122,12 +123,13 @@ pub struct ChainSettings {
     /// off.
     pub preserve_topology: bool,
     /// Keeps foliage as dense as it is: as leaf cards go, those that stay grow. On by default. A
-    /// card is one of at least 16 small, flat, separate parts.
+    /// card is one of at least 16 small, flat, separate parts. With materials, other small parts
+    /// keep their area too. The patch methods ignore it.
     pub keep_coverage: bool,
     /// Judges levels by pictures, and spends triangles where they can be seen. On by default. Turn
     /// it off if the game draws the mesh with other materials than those it is built with.
     pub use_materials: bool,
-    /// How much each attribute counts.
+    /// How much each attribute counts. The patch methods ignore it.
     pub weights: AttributeWeights,
     /// Options of [`Method::Quadric`].
     pub quadric: QuadricOptions,

@@ -54,8 +54,7 @@ pub struct AttributeWeights {
     /// Blend-shape deltas.
     pub blend_shape: f32,
     /// Custom attributes, and the further sets of colours and texture coordinates, which Bevy does
-    /// not
-    /// draw. Unlike the others, 0 by default, as their scale is unknown.
+    /// not draw. Unlike the others, 0 by default, as their scale is unknown.
     pub custom: f32,
 }
 
@@ -148,8 +147,8 @@ pub struct FeatureOptions {
     pub epsilon: f32,
     /// How the bend is measured.
     pub operator: EdgeOperator,
-    /// Lowers `epsilon` whenever no edge is removable, so that every level is reached. Without it
-    /// the run stops there, as in the paper.
+    /// Lowers `epsilon` whenever few edges are removable, so that every level is reached. Without it
+    /// the run stops once none is, as in the paper.
     pub relax: bool,
 }
 

@@ -1,6 +1,7 @@
-//! Limits that keep a small file from taking a large share of the memory. `docs/files.md` lists them.
+//! Limits that keep a small file from taking a large share of the memory.
 //!
-//! Each is set so that the work just under it takes less than 2 GiB.
+//! The documentation of `formats` lists them. Each is set so that the work just under it takes less
+//! than 2 GiB.
 
 use std::collections::HashSet;
 

@@ -10,6 +10,19 @@
 //!
 //! The panel has a window of its own, which [`LodInspector::open`] shows and hides. [`LodPanel`]
 //! puts it into a game's own egui layout instead.
+//!
+//! The panel draws in the primary egui context. A game that has egui already must use the version of
+//! `bevy_egui` that this module re-exports.
+//!
+//! # Limits
+//!
+//! - While the tint is on, an entity's material is a tinted copy. The game may replace that handle or
+//!   edit the original, but an edit to the copy is lost.
+//! - Vertex colours show through the tint, and so does the texture of a material that is not opaque.
+//! - Wireframes need a native GPU backend. An entity with its own `Wireframe`, `NoWireframe` or
+//!   `WireframeColor` is left alone.
+//! - Picking works in the primary window. It takes a skinned mesh, or an artist's own levels, by the
+//!   bounding box.
 
 mod controls;
 mod counts;

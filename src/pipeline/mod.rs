@@ -13,6 +13,20 @@
 //! labels, such a file has `Mesh0/Lods` for the chain of mesh 0, and `Mesh0/Primitive0/Lod1` for
 //! one mesh of that chain, unless its levels are [lazy](crate::LodPlugin::lazy_levels).
 //! `Scene0/Proxies` is the runtime's own.
+//!
+//! # Stored levels
+//!
+//! Levels take the form that Bevy's loader gives the source: flat normals where it has none,
+//! generated tangents, `rotate_meshes`, registered custom attributes and `RenderAssetUsages`. If a
+//! stored chain is damaged, is newer than this release or no longer fits its mesh, the model loads
+//! without it and with one warning.
+//!
+//! # Editing a mesh
+//!
+//! When the game edits a source mesh, its entities show the source in that same frame, and new
+//! levels are built in the background once the mesh rests. Levels that replace a stored chain have
+//! the plugin's settings, because a `.meta` file is not known at run time. An artist's own levels
+//! stay, and are measured again.
 
 pub(crate) mod asset;
 pub(crate) mod background;

@@ -15,6 +15,43 @@
 //! }
 //! # Ok::<(), bevy_geomorph::formats::FileError>(())
 //! ```
+//!
+//! A proxy has its own levels, takes the game's lights, casts a shadow and is shared by all copies of
+//! its model. These parts are left out, and are drawn beside it:
+//!
+//! - nodes that are animated, skinned or under a joint, have blend shapes or use GPU instancing
+//! - meshes with `skip`, `lock_border` or `use_materials: false`
+//! - lines and points that reach over more than 3% of the model
+//!
+//! # How they are made
+//!
+//! For a *merged* proxy, the parts' levels for 300 pixels are joined by material and simplified
+//! together, which also removes what is buried.
+//!
+//! For a *baked* proxy, the model is drawn from 48 sides.
+//!
+//! 1. Those pictures carve a grid, and dual contouring gives its surface. Faces that no picture shows
+//!    are dropped.
+//! 2. Pair contraction makes the levels of that shell, and each is fitted to the source's outlines.
+//! 3. The levels are cut into flat charts, which all of them share.
+//! 4. Each texel takes the mean of the rays that meet the source behind it: base colour, alpha,
+//!    normal, metallic, roughness, occlusion and emission. Mipmaps are made on loading.
+//!
+//! Small mipmaps mix the charts of a texture, so a second proxy with fewer charts takes over at a
+//! third of [`ProxySettings::baked_pixels`]. Glass that shows the sky takes a second entity.
+//!
+//! For *cards*, the visible surface is clustered by place and direction, and each cluster is
+//! projected onto its plane. Alpha is then scaled until the cards cover what the leaves did.
+//!
+//! Each level of each candidate gets the largest size at which it keeps the limits of a
+//! [level](crate::chain). An entity is taken to cost as much as 500 triangles, and a proxy takes over
+//! where it costs at most 0.85 of what it replaces.
+//!
+//! # Limits
+//!
+//! - Clearcoat, anisotropy, specular tint and diffuse transmission are not baked.
+//! - A model with a texture that cannot be decoded, such as KTX2, is only merged.
+//! - A baked proxy has no inside, and its shadow is that of its shell.
 
 mod atlas;
 mod bake;

@@ -1,6 +1,20 @@
 //! Plays a [stream](crate::formats::stream): a model that shows at once and sharpens as it arrives.
 //!
 //! Put a [`LodStream`] on an entity, and read [`StreamState`] to see how far it has come.
+//!
+//! Bevy's glTF loader makes the scene, so it has the entities, materials and animations of a GLB.
+//! Its meshes become coarser again with distance, and obey `LodControl`.
+//!
+//! # Limits
+//!
+//! - A stream is read from front to back, so a mesh that needs a level also brings what lies before
+//!   it.
+//! - The reader stays open while it rests. Set [`LodStream::read_all`] if a server would hang up.
+//! - Bevy's HTTP sources, and its reader in a browser, fetch a whole file before they give a byte.
+//!   To stream from a server, pass the body of a response to [`LodStream::from_reader`].
+//! - Leaf cards do not grow in coarse levels as they do in a chain, so foliage starts sparse.
+//! - Textures are not progressive, and a stream is not compressed further.
+//! - A changed file is not reloaded. Insert the component again.
 
 mod component;
 mod feed;

@@ -4,6 +4,16 @@
 //! to the source, after Chen and Nishita, "An Efficient Mesh Simplification Method with Feature
 //! Detection for Unstructured Meshes and Web Graphics" (2003). `docs/stream-format.md` specifies it.
 //!
+//! Triangles and their attributes arrive bit for bit, though in another order. Equal vertices are
+//! joined, and unused vertices and matrix attributes are left out. Several meshes arrive level by
+//! level, the one with the largest error in the scene first. Textures and animations come after the
+//! base meshes if they are most of the scene's bytes and at least 16 KiB, unless an extension might
+//! refer to them.
+//!
+//! The method `features` makes the smallest streams. It moves no vertex, so a split sends one
+//! position and not two. The default method has lower errors, so a distant camera may need fewer of
+//! its bytes.
+//!
 //! ```
 //! # use bevy_geomorph::{chain::LodSettings, formats::Model, glam::Vec3, mesh::TriMesh};
 //! use bevy_geomorph::formats::stream::{Decoder, Stream};

@@ -122,6 +122,8 @@ impl LodChain {
     ///     commands.spawn(MeshLod::from(assets.add(LodChain::from_meshes(meshes))));
     /// }
     /// ```
+    ///
+    /// Measuring needs `RenderAssetUsages::MAIN_WORLD`. Without it, set `LodControl::distances`.
     pub fn from_meshes(meshes: impl IntoIterator<Item = Handle<Mesh>>) -> Self {
         let level = |(i, mesh)| {
             let error = if i == 0 { 0.0 } else { f32::INFINITY };

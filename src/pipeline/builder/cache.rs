@@ -23,6 +23,8 @@ const ABANDONED: Duration = Duration::from_secs(60 * 60);
 /// Entries are found by content, settings and version, so games can share a folder, and it can be
 /// deleted at any time. A damaged entry is built again. A folder that cannot be written gives one
 /// warning.
+///
+/// Meshes that are made in code, or edited more than once, are not kept.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct LodCache {

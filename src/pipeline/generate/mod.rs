@@ -38,7 +38,13 @@ use crate::chain::LodSettings;
 /// Levels are judged in the entity's `StandardMaterial`. If the users of one chain differ in their
 /// base colour texture, sidedness or transparency, it is rebuilt so that it suits any material.
 ///
-/// A mesh without `RenderAssetUsages::MAIN_WORLD` can be read only until its first frame ends.
+/// It also covers descendants that are added later. A chain is kept for as long as the game holds
+/// its mesh, so a later entity has its level in its first frame. A mesh that keeps changing gets no
+/// levels until it rests, and does not count as pending. A scene under this component has no proxies
+/// of its own.
+///
+/// A mesh without `RenderAssetUsages::MAIN_WORLD` must get this component before `PostUpdate` of the
+/// frame in which it is added or loaded. After that its data is only on the GPU.
 #[derive(Component, Clone, Debug, Default, PartialEq, Reflect)]
 #[reflect(Component, Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
@@ -93,6 +99,14 @@ impl GenerateLods {
 /// The game may change, add and remove things at any time. Only the proxies that hold them fall back,
 /// and are built again once all is still. [`LodBuilds`] counts the builds, which use the disk cache.
 /// Proxies need the feature `pbr`, and meshes that have a `StandardMaterial`.
+///
+/// A thing joins the tree once it has been still for half a second, and that wait doubles each time
+/// it changes again. Things with other render layers, shadow flags or controls get a tree of their
+/// own. Moving or hiding this entity, or giving it a `LodControl`, builds nothing.
+///
+/// Copies of a mesh are merged only once they are down to about 128 triangles each, since Bevy
+/// batches the nearer ones. Tiles that share one mesh are copied into chunks up to two million
+/// triangles, and further ones stay separate.
 #[derive(Component, Clone, Copy, Debug, Default, PartialEq, Eq, Reflect)]
 #[reflect(Component, Clone, Debug, Default, PartialEq)]
 #[require(Transform, Visibility)]

@@ -44,6 +44,42 @@ pub(super) fn install(app: &mut App) {
 /// [`LodPlugin`](crate::LodPlugin) makes it the default processor of each of these formats for
 /// which the game has no loader or processor of its own. A `.meta` file can name it for any model:
 /// see [`LodProcessorSettings`].
+///
+/// Quantized, meshopt and Draco files are decoded on the way. Small meshes, lines and points pass
+/// through, and textures in files of their own stay there. An OBJ, PLY or STL file becomes `Scene0`
+/// with `Mesh0`. A GLB from `geomorph build` keeps its levels, unless they are damaged or its `.meta`
+/// file has `lod` settings.
+///
+/// # When a model is processed again
+///
+/// A change to the model, its `.meta`, `.bin` or `.mtl` is noticed at the next start, or at once with
+/// Bevy's `file_watcher`. These are noticed only at the next start:
+///
+/// - a changed texture, or a missing file that has turned up
+/// - other settings of the plugin, or another release of this crate
+/// - a new file whose name has a second dot, as `tree.v2.glb` does, or whose extension mixes cases
+///
+/// What Bevy's own hash leaves out is kept in `.lod_records/` among the processed files, which a
+/// shipped game does not need. Checking it reads each `.bin`, `.mtl` and texture once before the
+/// first frame. On a busy machine, Bevy 0.19 can stall a reload that meets a second run of the
+/// processor on the same file. The model then stays as it was until the next start.
+///
+/// # Faults
+///
+/// | Fault | Result |
+/// |---|---|
+/// | A mesh cannot be simplified, a setting is out of range, or the builder panics | The model loads without levels, with a warning. |
+/// | A material library or an OBJ's texture is missing | The model loads without it, with a warning. |
+/// | A texture cannot be decoded | The levels that use it are shown later, with a warning. |
+/// | A setting is misspelt | An error names it, and the model does not load. |
+/// | The file cannot be read | A message gives the cause. A glTF is still passed on to Bevy's loader. |
+///
+/// # Many models
+///
+/// Bevy's processor opens all files at once, so the plugin raises the limit on open files as far as
+/// the project needs. If the hard limit is too low as well, it makes the files take turns. It then
+/// replaces any transaction log of the game's with Bevy's, and notices a changed `.bin` or `.mtl`
+/// only at the next start. Thousands of models still need a higher hard limit.
 #[derive(TypePath)]
 #[type_path = "bevy_geomorph"]
 pub struct LodProcessor {

@@ -31,6 +31,9 @@ use crate::chain::LodSettings;
 ///     ),
 /// )
 /// ```
+///
+/// Bevy reads this file first. It takes UTF-8 with no byte-order mark, and refuses a model whose
+/// `.meta` says `Process` while processing is off.
 #[derive(Default, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
