@@ -67,7 +67,11 @@ fn absurd_counts_are_refused() {
         (bodies[0] + 22, u32::MAX, "more than the limit of 250000000"),
         (bodies[0] + 22, 200_000_000, "triangles, not 200000000"),
         (bodies[2], u32::MAX, "it names mesh 4294967295, of 1"),
-        (bodies[2] + 4, u32::MAX, "too short for 4294967295 patches"),
+        (
+            bodies[2] + 4,
+            u32::MAX,
+            "too short for 4294967295 refinements",
+        ),
     ] {
         let mut bytes = sound.clone();
         bytes[at..at + 4].copy_from_slice(&count.to_le_bytes());

@@ -1,4 +1,4 @@
-//! The codes that patches are written in. Bits fill each byte from its lowest.
+//! The codes that refinements are written in. Bits fill each byte from its lowest.
 
 use crate::formats::error::{Result, ensure};
 

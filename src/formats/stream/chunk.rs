@@ -16,7 +16,7 @@ pub const HEADER_BYTES: usize = 13;
 pub enum Kind {
     Contents = b'C',
     Scene = b'S',
-    Patches = b'P',
+    Refinements = b'P',
 }
 
 pub fn signature() -> Vec<u8> {
@@ -68,7 +68,7 @@ pub fn read(bytes: &[u8], number: u32, room: u64) -> Result<Option<(Kind, &[u8])
     ensure!(is_intact, "its header is damaged: the checksum differs");
     let mut fields = Fields(fields);
     let [code] = fields.take()?;
-    let kinds = [Kind::Contents, Kind::Scene, Kind::Patches];
+    let kinds = [Kind::Contents, Kind::Scene, Kind::Refinements];
     let kind = kinds.into_iter().find(|&kind| kind as u8 == code);
     let kind = kind.ok_or_else(|| fault!("{code} is not a kind of chunk"))?;
     let (length, checksum) = (fields.u32()?, fields.u32()?);

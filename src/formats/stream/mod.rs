@@ -35,7 +35,7 @@ mod chunk;
 mod contents;
 mod decode;
 mod encode;
-mod patch;
+mod refinement;
 mod scene;
 
 pub use contents::{Contents, LevelEntry, MeshEntry};

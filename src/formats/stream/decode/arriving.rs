@@ -8,7 +8,7 @@ use crate::{
     chain::Level,
     formats::{
         error::{Result, ensure},
-        stream::{LevelEntry, patch::Growing},
+        stream::{LevelEntry, refinement::Growing},
     },
     mesh::TriMesh,
 };

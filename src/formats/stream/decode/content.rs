@@ -10,7 +10,7 @@ use crate::{
         stream::{
             Contents,
             chunk::{Fields, Kind},
-            patch::apply_patches,
+            refinement::apply_refinements,
             scene,
         },
     },
@@ -43,7 +43,7 @@ pub struct Content {
     options: Options,
     /// For each mesh, how often its triangles count towards the limit.
     copies: Vec<usize>,
-    /// The triangles that count towards the limit, or `None` once it has turned a patch away.
+    /// The triangles that count towards the limit, or `None` once it has turned a refinement away.
     counted: Option<usize>,
 }
 
@@ -65,7 +65,7 @@ impl Content {
         match kind {
             Kind::Contents => return Err(fault!("it is a second table of contents")),
             Kind::Scene => self.take_scene(body, bytes.end)?,
-            Kind::Patches => self.take_patches(body, bytes.end)?,
+            Kind::Refinements => self.take_refinements(body, bytes.end)?,
         }
         let passes = |mark: u64| bytes.start < mark && mark <= bytes.end;
         let has_scene = self.scene.as_ref().is_some_and(|scene| scene.is_whole);
@@ -121,7 +121,7 @@ impl Content {
         Ok(())
     }
 
-    fn take_patches(&mut self, body: &[u8], end: u64) -> Result<()> {
+    fn take_refinements(&mut self, body: &[u8], end: u64) -> Result<()> {
         let mut fields = Fields(body);
         let (index, count) = (fields.u32()? as usize, fields.u32()?);
         let meshes = self.meshes.len();
@@ -130,16 +130,16 @@ impl Content {
             .map_err(|fault| fault.within(format_args!("mesh {index}")))
     }
 
-    fn apply(&mut self, index: usize, patches: &[u8], count: u32, end: u64) -> Result<()> {
+    fn apply(&mut self, index: usize, refinements: &[u8], count: u32, end: u64) -> Result<()> {
         let Some(allowed) = self.allowance(index) else {
             return Ok(());
         };
         let (arriving, levels) = (&mut self.meshes[index], &self.contents.meshes[index].levels);
         let next = levels[..arriving.pending].last().filter(|l| end <= l.end);
-        let next = next.ok_or_else(|| fault!("its patches go on past the end of a level"))?;
+        let next = next.ok_or_else(|| fault!("its refinements go on past the end of a level"))?;
         let before = arriving.mesh.triangle_count();
         let most = next.triangles.min(before.saturating_add(allowed));
-        if !apply_patches(&mut arriving.mesh, patches, count, most)? {
+        if !apply_refinements(&mut arriving.mesh, refinements, count, most)? {
             let is_limited = most < next.triangles;
             ensure!(
                 is_limited,

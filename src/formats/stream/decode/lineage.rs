@@ -6,7 +6,7 @@
 use super::snapshot::Snapshot;
 use crate::{
     chain::Ancestors,
-    formats::stream::patch::{Growing, NONE},
+    formats::stream::refinement::{Growing, NONE},
     mesh::{Semantic, TriMesh},
 };
 

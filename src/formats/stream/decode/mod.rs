@@ -30,7 +30,8 @@ use crate::{
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Limit {
-    /// Before the first patch that would give the meshes more than this many triangles together.
+    /// Before the first refinement that would give the meshes more than this many triangles
+    /// together.
     Triangles(usize),
     /// The same, with each mesh counted as often as the default scene shows it.
     SceneTriangles(usize),
@@ -198,8 +199,8 @@ impl Decoder {
         Err(FileError::new(&self.name, cause))
     }
 
-    /// The model with every patch that has been applied. Primitives that have no triangles yet are
-    /// left out. It is an error if the base meshes have not arrived, and one of the model's
+    /// The model with every refinement that has been applied. Primitives that have no triangles yet
+    /// are left out. It is an error if the base meshes have not arrived, and one of the model's
     /// [warnings](Model::warnings) if the rest has not.
     pub fn model(&self) -> Result<Model, FileError> {
         let content = self.content.as_ref().filter(|_| self.has_base());

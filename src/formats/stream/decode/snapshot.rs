@@ -1,7 +1,7 @@
 //! A growing mesh as primitives that can be drawn.
 
 use crate::{
-    formats::stream::patch::Growing,
+    formats::stream::refinement::Growing,
     mesh::{
         Attribute, TriMesh, cache_order, number_by_first_use, restore_flat_shading, square_tangents,
     },

@@ -1,12 +1,12 @@
-//! The patches of one mesh, cut into the bodies of chunks.
+//! The refinements of one mesh, cut into the bodies of chunks.
 
 use super::{forest::Forest, restore::Restorer, source::Source, splits::Splitter};
 use crate::{
     chain::Progressive,
-    formats::stream::patch::{Growing, NONE, PatchWriter},
+    formats::stream::refinement::{Growing, NONE, RefinementWriter},
 };
 
-/// A chunk ends with the patch that takes it to this size. One that is cut off is lost whole.
+/// A chunk ends with the refinement that takes it to this size. One that is cut off is lost whole.
 const CHUNK_BYTES: usize = 4096;
 
 /// The body of one chunk.
@@ -18,7 +18,7 @@ pub struct Batch {
 }
 
 pub struct Batches {
-    out: PatchWriter,
+    out: RefinementWriter,
     mesh: usize,
     level: usize,
     /// The triangles of each level that is complete, from the base mesh on.
@@ -35,7 +35,7 @@ impl Batches {
         history: Option<&(Progressive, Vec<usize>)>,
     ) -> Self {
         let mut batches = Self {
-            out: PatchWriter::new(empty),
+            out: RefinementWriter::new(empty),
             mesh,
             level: history.map_or(0, |(_, times)| times.len()),
             counts: Vec::new(),
@@ -107,13 +107,13 @@ impl Batches {
     }
 
     fn cut(&mut self) {
-        let (count, patches) = self.out.take();
+        let (count, refinements) = self.out.take();
         if count > 0 {
             let header = [self.mesh as u32, count].map(u32::to_le_bytes);
             self.done.push(Batch {
                 mesh: self.mesh,
                 level: self.level,
-                body: [header.as_flattened(), &patches].concat(),
+                body: [header.as_flattened(), &refinements].concat(),
             });
         }
     }

@@ -5,7 +5,7 @@ use glam::Vec3;
 use super::source::Source;
 use crate::{
     contract::{Lanes, Record},
-    formats::stream::patch::NONE,
+    formats::stream::refinement::NONE,
 };
 
 /// Reads a record by the vertices of its source.

@@ -17,7 +17,7 @@ use self::{
     plan::Plan,
     source::Source,
 };
-use super::{Contents, MeshEntry, patch::Growing, scene};
+use super::{Contents, MeshEntry, refinement::Growing, scene};
 use crate::{
     chain::{ChainSettings, LodSettings},
     formats::{

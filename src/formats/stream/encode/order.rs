@@ -11,22 +11,22 @@ use crate::formats::{
     },
 };
 
-/// Textures and animations wait for patches of up to this share of their own size, or of that of
-/// all patches. A model then takes shape before the long wait, which grows little.
+/// Textures and animations wait for refinements of up to this share of their own size, or of that
+/// of all refinements. A model then takes shape before the long wait, which grows little.
 const HEAD_START: usize = 8;
 
 /// A chunk after the table of contents.
 #[derive(Clone, Copy)]
 enum Piece<'a> {
     Scene(&'a [u8]),
-    Patches(&'a Batch),
+    Refinements(&'a Batch),
 }
 
 impl<'a> Piece<'a> {
     fn parts(self) -> (Kind, &'a [u8]) {
         match self {
             Self::Scene(glb) => (Kind::Scene, glb),
-            Self::Patches(batch) => (Kind::Patches, &batch.body),
+            Self::Refinements(batch) => (Kind::Refinements, &batch.body),
         }
     }
 }
@@ -39,14 +39,14 @@ pub fn assemble(
     batches: &[Batch],
 ) -> Result<(Vec<u8>, Contents)> {
     let is_base = |batch: &&Batch| batch.level + 1 == meshes[batch.mesh].levels.len();
-    let (bases, mut refinements): (Vec<_>, Vec<_>) = batches.iter().partition(is_base);
-    sort_by_error(&mut refinements, model, &meshes);
+    let (bases, mut finer): (Vec<_>, Vec<_>) = batches.iter().partition(is_base);
+    sort_by_error(&mut finer, model, &meshes);
     let mut pieces = vec![Piece::Scene(
         scenes.outline.as_ref().unwrap_or(&scenes.whole),
     )];
-    pieces.extend(bases.iter().chain(&refinements).map(|b| Piece::Patches(b)));
+    pieces.extend(bases.iter().chain(&finer).map(|b| Piece::Refinements(b)));
     if scenes.outline.is_some() {
-        let early = head_start(&refinements, scenes.whole.len());
+        let early = head_start(&finer, scenes.whole.len());
         pieces.insert(1 + bases.len() + early, Piece::Scene(&scenes.whole));
     }
 
@@ -59,7 +59,7 @@ pub fn assemble(
         end += (HEADER_BYTES + piece.parts().1.len()) as u64;
         match piece {
             Piece::Scene(_) => contents.scene_end = end,
-            Piece::Patches(batch) => contents.meshes[batch.mesh].levels[batch.level].end = end,
+            Piece::Refinements(batch) => contents.meshes[batch.mesh].levels[batch.level].end = end,
         }
         if number == bases.len() {
             contents.base_end = end;

@@ -1,4 +1,4 @@
-//! The last patches, which make the mesh equal its source bit for bit.
+//! The last refinements, which make the mesh equal its source bit for bit.
 //!
 //! Contraction starts from a tidied source: without degenerate and repeated triangles, with nearly
 //! equal vertices joined, and with flat shading left to the shape. What is sent here depends only
@@ -9,7 +9,7 @@ use std::collections::HashMap;
 use glam::Vec3;
 
 use super::source::Source;
-use crate::formats::stream::patch::{Growing, NONE, NewVertex, PatchWriter, Site};
+use crate::formats::stream::refinement::{Growing, Location, NONE, NewVertex, RefinementWriter};
 
 pub struct Restorer<'a> {
     source: &'a Source<'a>,
@@ -34,7 +34,7 @@ impl<'a> Restorer<'a> {
     }
 
     /// Edits the corners in which the triangle `sent` differs from the source's `triangle`.
-    pub fn mend(&mut self, out: &mut PatchWriter, sent: u32, triangle: u32) {
+    pub fn mend(&mut self, out: &mut RefinementWriter, sent: u32, triangle: u32) {
         let triangle = self.source.triangles[triangle as usize];
         let mut has_begun = false;
         for (corner, vertex) in (3 * sent..).zip(triangle.vertices) {
@@ -53,7 +53,7 @@ impl<'a> Restorer<'a> {
     }
 
     /// Writes a triangle of the source that has not been sent.
-    pub fn add(&mut self, out: &mut PatchWriter, triangle: u32) {
+    pub fn add(&mut self, out: &mut RefinementWriter, triangle: u32) {
         let triangle = self.source.triangles[triangle as usize];
         let mut previous = NONE;
         out.begin(1, false);
@@ -88,7 +88,7 @@ impl<'a> Restorer<'a> {
     }
 
     /// Names a vertex that equals the one that is loaded, and sends it if there is none.
-    fn vertex(&mut self, out: &mut PatchWriter, source: u32, parent: u32) -> u32 {
+    fn vertex(&mut self, out: &mut RefinementWriter, source: u32, parent: u32) -> u32 {
         let [point, vertex] = (self.nearest)(source);
         let nearest = self.equals(&out.mesh, vertex).then_some(&vertex);
         if let Some(&known) = nearest.or_else(|| self.vertices.get(&self.key)) {
@@ -99,11 +99,11 @@ impl<'a> Restorer<'a> {
         let known = fits
             .then_some(&point)
             .or_else(|| self.points.get(&position));
-        let new = Site::New(position.map(f32::from_bits).into());
+        let new = Location::New(position.map(f32::from_bits).into());
         let vertex = out.new_vertex(&NewVertex {
             primitive: self.key[0],
             parent,
-            site: known.map_or(new, |&point| Site::Point(point)),
+            location: known.map_or(new, |&point| Location::Point(point)),
             row: &self.key[4..],
         });
         self.points.insert(position, out.mesh.vertex(vertex).point);

@@ -6,10 +6,10 @@
 use super::forest::{Ancestor, Forest, When};
 use crate::{
     chain::VertexSplit,
-    formats::stream::patch::{NONE, NewVertex, PatchWriter, Site},
+    formats::stream::refinement::{Location, NONE, NewVertex, RefinementWriter},
 };
 
-/// Tells a record backwards, in patches.
+/// Tells a record backwards, in refinements.
 pub struct Splitter<'a> {
     forest: Forest<'a>,
     /// For each triangle that has been sent, the source's.
@@ -38,17 +38,17 @@ impl<'a> Splitter<'a> {
     }
 
     /// Writes one triangle of the mesh at `time`.
-    pub fn base_triangle(&mut self, out: &mut PatchWriter, triangle: u32, time: usize) {
+    pub fn base_triangle(&mut self, out: &mut RefinementWriter, triangle: u32, time: usize) {
         out.begin(1, false);
         self.triangle(out, triangle, [self.forest.when(time); 2]);
         out.end();
     }
 
-    /// Writes the patch that leads to the mesh at `time` from the one after, and adds `triangles`.
-    /// Those that were interior faces need not touch the split.
+    /// Writes the refinement that leads to the mesh at `time` from the one after, and adds
+    /// `triangles`. Those that were interior faces need not touch the split.
     pub fn undo(
         &mut self,
-        out: &mut PatchWriter,
+        out: &mut RefinementWriter,
         split: VertexSplit,
         time: usize,
         triangles: &[u32],
@@ -88,7 +88,7 @@ impl<'a> Splitter<'a> {
 
     fn split(
         &mut self,
-        out: &mut PatchWriter,
+        out: &mut RefinementWriter,
         point: u32,
         split: VertexSplit,
         ring: &[(u32, Ancestor)],
@@ -108,7 +108,7 @@ impl<'a> Splitter<'a> {
     /// corner left becomes a wedge of a new triangle that descends from it, if there is one.
     fn split_rows(
         &mut self,
-        out: &mut PatchWriter,
+        out: &mut RefinementWriter,
         ring: &[(u32, Ancestor)],
         triangles: &[u32],
         [now, before]: [When; 2],
@@ -142,7 +142,7 @@ impl<'a> Splitter<'a> {
         }
     }
 
-    fn triangle(&mut self, out: &mut PatchWriter, triangle: u32, [now, before]: [When; 2]) {
+    fn triangle(&mut self, out: &mut RefinementWriter, triangle: u32, [now, before]: [When; 2]) {
         let source = self.forest.source.triangles[triangle as usize];
         let mut previous = NONE;
         let vertices = source.vertices.map(|vertex| {
@@ -159,7 +159,13 @@ impl<'a> Splitter<'a> {
     }
 
     /// Names the vertex of a wedge, and sends it if it is new.
-    fn vertex(&mut self, out: &mut PatchWriter, primitive: u32, of: Ancestor, parent: u32) -> u32 {
+    fn vertex(
+        &mut self,
+        out: &mut RefinementWriter,
+        primitive: u32,
+        of: Ancestor,
+        parent: u32,
+    ) -> u32 {
         let known = self.vertices[of.wedge as usize];
         if known != NONE {
             return out.known_vertex(known);
@@ -168,9 +174,9 @@ impl<'a> Splitter<'a> {
         let vertex = out.new_vertex(&NewVertex {
             primitive,
             parent,
-            site: match self.points[of.node as usize] {
-                NONE => Site::New(self.forest.position(of.node)),
-                point => Site::Point(point),
+            location: match self.points[of.node as usize] {
+                NONE => Location::New(self.forest.position(of.node)),
+                point => Location::Point(point),
             },
             row: &self.row,
         });

@@ -1,4 +1,4 @@
-//! Patches, and the mesh that they grow. The encoder and the decoder each keep one, in step.
+//! Refinements, and the mesh that they grow. The encoder and the decoder each keep one, in step.
 //!
 //! A *point* has a position. A *vertex* lies on a point, belongs to a primitive and has a row of
 //! attributes, so a point on a seam has several. A *corner* of a triangle names a vertex.
@@ -8,8 +8,8 @@ mod read;
 mod write;
 
 pub use mesh::{Growing, NONE};
-pub use read::apply_patches;
-pub use write::{NewVertex, PatchWriter, Site};
+pub use read::apply_refinements;
+pub use write::{Location, NewVertex, RefinementWriter};
 
 /// The two bits that start a reference to a vertex.
 mod reference {

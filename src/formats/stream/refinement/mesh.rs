@@ -72,7 +72,7 @@ impl Rows {
     }
 }
 
-/// What the current patch has split. Its triangles mostly name vertices from here.
+/// What the current refinement has split. Its triangles mostly name vertices from here.
 #[derive(Clone, Debug, Default)]
 pub struct Split {
     /// The corners that were at the point, newest first.
@@ -93,7 +93,8 @@ pub struct Growing {
     pub split: Split,
     /// The corner that was given another vertex last.
     pub last_edited: u32,
-    /// Whether a corner has left its point. The points' lists do not follow that, so it ends splits.
+    /// Whether a corner has left its point. The points' lists do not follow that, so it ends
+    /// splits.
     pub sealed: bool,
 }
 
@@ -145,7 +146,8 @@ impl Growing {
         std::iter::successors(live(self.points[point as usize].newest), older)
     }
 
-    /// The vertex of the next corner, at even indices, or of the previous one, for each of the ring.
+    /// The vertex of the next corner, at even indices, or of the previous one, for each of the
+    /// ring.
     #[inline]
     pub fn neighbour(&self, index: usize) -> u32 {
         let corner = self.split.ring[index / 2];
@@ -153,7 +155,7 @@ impl Growing {
     }
 
     #[inline]
-    pub fn begin_patch(&mut self) {
+    pub fn begin_refinement(&mut self) {
         self.split.ring.clear();
         self.split.staying.clear();
     }

@@ -1,7 +1,7 @@
-//! Applying the patches of a chunk.
+//! Applying the refinements of a chunk.
 //!
-//! Every corner, vertex and attribute that a patch touches costs it a bit, so time and memory stay
-//! in proportion to the bytes that have arrived. The mesh is valid after any error.
+//! Every corner, vertex and attribute that a refinement touches costs it a bit, so time and memory
+//! stay in proportion to the bytes that have arrived. The mesh is valid after any error.
 
 use glam::Vec3;
 
@@ -11,28 +11,36 @@ use crate::formats::{
     stream::bits::BitReader,
 };
 
-/// The least that a patch takes.
-const PATCH_BITS: usize = 3;
+/// The least that a refinement takes.
+const REFINEMENT_BITS: usize = 3;
 
 /// The most vertices that a mesh may have, which keeps every index within 32 bits.
 const MAX_VERTICES: usize = 1 << 31;
 
-/// Applies `count` patches, or those before the first that would take the mesh beyond `most`
+/// Applies `count` refinements, or those before the first that would take the mesh beyond `most`
 /// triangles. Tells whether it has applied all.
-pub fn apply_patches(mesh: &mut Growing, bytes: &[u8], count: u32, most: usize) -> Result<bool> {
+pub fn apply_refinements(
+    mesh: &mut Growing,
+    bytes: &[u8],
+    count: u32,
+    most: usize,
+) -> Result<bool> {
     let bits = BitReader::new(bytes);
-    let fits = count as usize <= bits.bits_left() / PATCH_BITS;
-    ensure!(fits, "it is too short for {count} patches");
+    let fits = count as usize <= bits.bits_left() / REFINEMENT_BITS;
+    ensure!(fits, "it is too short for {count} refinements");
     let mut reader = Reader { mesh, bits };
-    for patch in 0..count {
+    for refinement in 0..count {
         let triangles = std::iter::from_fn(|| reader.bits.flag().then_some(())).count();
         if reader.mesh.triangle_count() + triangles > most {
             return Ok(false);
         }
-        let applied = reader.patch(triangles);
-        applied.map_err(|fault| fault.within(format_args!("patch {patch}")))?;
+        let applied = reader.refinement(triangles);
+        applied.map_err(|fault| fault.within(format_args!("refinement {refinement}")))?;
     }
-    ensure!(reader.bits.bits_left() < 8, "it is longer than its patches");
+    ensure!(
+        reader.bits.bits_left() < 8,
+        "it is longer than its refinements"
+    );
     Ok(true)
 }
 
@@ -42,10 +50,10 @@ struct Reader<'a> {
 }
 
 impl Reader<'_> {
-    fn patch(&mut self, triangles: usize) -> Result<()> {
+    fn refinement(&mut self, triangles: usize) -> Result<()> {
         let room = MAX_VERTICES.saturating_sub(self.mesh.vertices.len());
         ensure!(room > 0, "the mesh has too many vertices");
-        self.mesh.begin_patch();
+        self.mesh.begin_refinement();
         if self.bits.flag() {
             self.split()?;
         }

@@ -1,4 +1,4 @@
-//! Writing patches. Each call also changes the mesh as the decoder will.
+//! Writing refinements. Each call also changes the mesh as the decoder will.
 
 use glam::Vec3;
 
@@ -7,7 +7,7 @@ use crate::formats::stream::bits::BitWriter;
 
 /// Where a new vertex lies.
 #[derive(Clone, Copy)]
-pub enum Site {
+pub enum Location {
     Point(u32),
     New(Vec3),
 }
@@ -17,26 +17,26 @@ pub struct NewVertex<'a> {
     /// A vertex of the same primitive that it differs little from, or [`NONE`]. In an edit, it
     /// must be the vertex that is replaced.
     pub parent: u32,
-    pub site: Site,
+    pub location: Location,
     pub row: &'a [u32],
 }
 
-/// A patch is [`begin`](Self::begin), its split if it has one, three vertices and
+/// A refinement is [`begin`](Self::begin), its split if it has one, three vertices and
 /// [`Growing::add_triangle`] for each triangle, any edits, and [`end`](Self::end).
-pub struct PatchWriter {
+pub struct RefinementWriter {
     pub mesh: Growing,
     bits: BitWriter,
-    patches: u32,
-    /// Whether the patch has got to its edits.
+    refinements: u32,
+    /// Whether the refinement has got to its edits.
     editing: bool,
 }
 
-impl PatchWriter {
+impl RefinementWriter {
     pub fn new(mesh: Growing) -> Self {
         Self {
             mesh,
             bits: BitWriter::default(),
-            patches: 0,
+            refinements: 0,
             editing: false,
         }
     }
@@ -46,14 +46,14 @@ impl PatchWriter {
         self.bits.byte_count()
     }
 
-    /// The count and the bytes of the patches since the last call.
+    /// The count and the bytes of the refinements since the last call.
     pub fn take(&mut self) -> (u32, Vec<u8>) {
         let bytes = std::mem::take(&mut self.bits).into_bytes();
-        (std::mem::take(&mut self.patches), bytes)
+        (std::mem::take(&mut self.refinements), bytes)
     }
 
     pub fn begin(&mut self, triangles: usize, splits: bool) {
-        self.mesh.begin_patch();
+        self.mesh.begin_refinement();
         (0..=triangles).for_each(|count| _ = self.bits.flag(count < triangles));
         self.bits.flag(splits);
         self.editing = false;
@@ -61,11 +61,12 @@ impl PatchWriter {
 
     pub fn end(&mut self) {
         self.bits.flag(false);
-        self.patches += 1;
+        self.refinements += 1;
     }
 
-    /// Splits `point`, whose ring `moves` describes, into itself and a new point, which is returned.
-    /// The [`row`](Self::row) of each twin must follow, and then that of each staying vertex.
+    /// Splits `point`, whose ring `moves` describes, into itself and a new point, which is
+    /// returned. The [`row`](Self::row) of each twin must follow, and then that of each staying
+    /// vertex.
     pub fn split(&mut self, point: u32, moves: &[bool], positions: [Vec3; 2]) -> u32 {
         self.bits.index(point as usize, self.mesh.points.len());
         let mut moves = moves.iter();
@@ -112,18 +113,18 @@ impl PatchWriter {
         }
         let parent = self.mesh.vertices.get(new.parent as usize);
         let parents_point = parent.map_or(NONE, |parent| parent.point);
-        let shares_point = matches!(new.site, Site::Point(point) if point == parents_point);
+        let shares_point = matches!(new.location, Location::Point(point) if point == parents_point);
         match parent {
             Some(_) => _ = self.bits.flag(shares_point),
             None => (self.bits).index(new.primitive as usize, self.mesh.primitives.len()),
         }
-        let point = match new.site {
-            Site::Point(point) if shares_point => point,
-            Site::Point(point) => {
+        let point = match new.location {
+            Location::Point(point) if shares_point => point,
+            Location::Point(point) => {
                 self.bits.number(self.mesh.points.len() as u32 - point);
                 point
             }
-            Site::New(position) => {
+            Location::New(position) => {
                 self.bits.number(0);
                 let point = self.mesh.add_point(parents_point);
                 self.position(point, position);
