@@ -41,7 +41,7 @@ pub(super) fn draft(job: &Job, settings: &ChainSettings) -> Draft {
             .map(|(corners, ghosts)| Ancestors::new(corners, ghosts));
         links.push(link.collect::<Vec<_>>());
         levels.push(Level {
-            visible_error: level.paint_error,
+            visible_error: level.attribute_error,
             ..Level::new(level.primitives)
         });
     }

@@ -2,13 +2,13 @@
 
 use std::collections::HashMap;
 
-use super::structure::{Model, Sheet, next};
+use super::structure::{HalfEdgeMesh, Model, next};
 use crate::mesh::{Attribute, Semantic, triangle_count};
 
-/// The degenerate triangles that levels keep. The others are an edge or a point of `sheet`, which
-/// holds the rest of the source, and so add nothing to the surface.
-pub(super) fn kept(model: &Model, sheet: &Sheet) -> Vec<[u32; 3]> {
-    if sheet.triangle_count() == triangle_count(model.primitives) {
+/// The degenerate triangles that levels must keep. One that coincides with an edge or a point of
+/// `mesh` adds nothing to the surface, and is dropped unless a deformation can open it.
+pub(super) fn kept(model: &Model, mesh: &HalfEdgeMesh) -> Vec<[u32; 3]> {
+    if mesh.triangle_count() == triangle_count(model.primitives) {
         return Vec::new();
     }
     let ends = |triangle: [u32; 3]| {
@@ -24,8 +24,8 @@ pub(super) fn kept(model: &Model, sheet: &Sheet) -> Vec<[u32; 3]> {
     for &[low, _] in is_covered.keys() {
         is_end[low as usize] = true;
     }
-    for (edge, &from) in (0..).zip(&sheet.points) {
-        let to = sheet.point(next(edge));
+    for (edge, &from) in (0..).zip(&mesh.points) {
+        let to = mesh.point(next(edge));
         for key in [[from, from], [from.min(to), from.max(to)]] {
             if is_end[key[0] as usize] {
                 is_covered.entry(key).and_modify(|covered| *covered = true);
@@ -36,17 +36,17 @@ pub(super) fn kept(model: &Model, sheet: &Sheet) -> Vec<[u32; 3]> {
     all
 }
 
-/// Whether a skin or a blend shape may part the corners that coincide.
+/// Whether a skin or a blend shape may move the coinciding corners apart.
 fn can_open(model: &Model, [a, b, c]: [u32; 3]) -> bool {
     [[a, b], [b, c], [c, a]].into_iter().any(|[a, b]| {
         let ((primitive, i), (_, j)) = (model.locate(a), model.locate(b));
-        let parts = |attribute: &Attribute| {
+        let differs = |attribute: &Attribute| {
             matches!(
                 attribute.semantic,
                 Semantic::MorphPosition(_) | Semantic::Joints(_) | Semantic::Weights(_)
             ) && attribute.row(i) != attribute.row(j)
         };
         model.point_of[a as usize] == model.point_of[b as usize]
-            && model.primitives[primitive].attributes.iter().any(parts)
+            && model.primitives[primitive].attributes.iter().any(differs)
     })
 }

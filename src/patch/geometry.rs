@@ -1,6 +1,10 @@
-//! Small measures of points, segments and triangles.
+//! Normals, closest points and projections of segments, triangles and polygons.
 
 use glam::{Vec2, Vec3};
+
+/// Neighbouring triangles whose normals have a smaller cosine are folded over. Nearer to 0, acute
+/// creases count as folds, and nearer to -1, real folds pass.
+const FOLD_COSINE: f32 = -0.8;
 
 /// The normal of a triangle, twice as long as its area.
 #[inline]
@@ -8,12 +12,17 @@ pub(super) fn area_normal([a, b, c]: [Vec3; 3]) -> Vec3 {
     (b - a).cross(c - a)
 }
 
-/// The normal of a closed polygon, twice as long as the area of its largest shadow.
+/// The normal of a closed polygon, twice as long as the area of its projection along that normal.
 pub(super) fn polygon_normal(points: &[Vec3]) -> Vec3 {
     let fan = points
         .windows(2)
         .map(|w| area_normal([points[0], w[0], w[1]]));
     fan.sum()
+}
+
+#[inline]
+pub(super) fn centroid(corners: [Vec3; 3]) -> Vec3 {
+    corners.iter().sum::<Vec3>() / 3.0
 }
 
 /// The square of a triangle's longest edge.
@@ -31,14 +40,14 @@ pub(super) fn is_wider(corners: [Vec3; 3], width: f32) -> bool {
 
 /// The share of the way from `a` to `b` that is closest to `point`, and the distance from there.
 #[inline]
-pub(super) fn on_segment(point: Vec3, a: Vec3, b: Vec3) -> (f32, f32) {
+pub(super) fn closest_on_segment(point: Vec3, a: Vec3, b: Vec3) -> (f32, f32) {
     let (edge, offset) = (b - a, point - a);
     let along = (offset.dot(edge) / (edge.length_squared() + f32::MIN_POSITIVE)).clamp(0.0, 1.0);
     (along, (offset - edge * along).length())
 }
 
-/// The weights of the corners at the foot of `point` on a triangle's plane. Not finite if the
-/// triangle has no area.
+/// The barycentric coordinates of `point`, projected onto a triangle's plane. They are not finite
+/// if the triangle has no area.
 #[inline]
 pub(super) fn plane_weights(point: Vec3, [a, b, c]: [Vec3; 3]) -> Vec3 {
     let (ab, ac, ap) = (b - a, c - a, point - a);
@@ -48,43 +57,42 @@ pub(super) fn plane_weights(point: Vec3, [a, b, c]: [Vec3; 3]) -> Vec3 {
     Vec3::new(1.0 - v - w, v, w)
 }
 
-/// The weights of the corners at the point of one edge of a triangle that is closest to `point`,
-/// and the distance from there.
+/// The barycentric coordinates of the closest point on one edge of a triangle, and its distance.
 #[inline]
-pub(super) fn on_edge(point: Vec3, corners: [Vec3; 3], edge: usize) -> (Vec3, f32) {
+pub(super) fn closest_on_edge(point: Vec3, corners: [Vec3; 3], edge: usize) -> (Vec3, f32) {
     let end = (edge + 1) % 3;
-    let (along, distance) = on_segment(point, corners[edge], corners[end]);
+    let (along, distance) = closest_on_segment(point, corners[edge], corners[end]);
     let mut weights = Vec3::ZERO;
     (weights[edge], weights[end]) = (1.0 - along, along);
     (weights, distance)
 }
 
-/// The weights of the corners at the point of a triangle that is closest to `point`, and the
-/// distance from there.
-pub(super) fn on_triangle(point: Vec3, corners: [Vec3; 3]) -> (Vec3, f32) {
+/// The barycentric coordinates of the closest point on a triangle, and its distance.
+pub(super) fn closest_on_triangle(point: Vec3, corners: [Vec3; 3]) -> (Vec3, f32) {
     let weights = plane_weights(point, corners);
     if weights.cmpge(Vec3::ZERO).all() {
         return (weights, point.distance(weighted(corners, weights)));
     }
     let nearer = |a: (Vec3, f32), b: (Vec3, f32)| if b.1 < a.1 { b } else { a };
-    let [ab, bc, ca] = [0, 1, 2].map(|edge| on_edge(point, corners, edge));
+    let [ab, bc, ca] = [0, 1, 2].map(|edge| closest_on_edge(point, corners, edge));
     nearer(nearer(ab, bc), ca)
 }
 
-/// The point of a triangle that has these weights.
+/// The point of a triangle that has these barycentric coordinates.
 #[inline]
 pub(super) fn weighted([a, b, c]: [Vec3; 3], weights: Vec3) -> Vec3 {
     a * weights.x + b * weights.y + c * weights.z
 }
 
-/// Projects `points` along a unit `normal`, so that what faces it runs counter-clockwise.
+/// Projects `points` along a unit `normal`. A polygon that faces the normal stays
+/// counter-clockwise.
 pub(super) fn project(points: &[Vec3], normal: Vec3) -> impl Iterator<Item = Vec2> {
     let (x, y) = normal.any_orthonormal_pair();
     let offsets = points.iter().map(|&point| point - points[0]);
     offsets.map(move |offset| Vec2::new(offset.dot(x), offset.dot(y)))
 }
 
-/// A place where the shadow of a polygon along a unit `normal` crosses itself.
+/// A place where the projection of a polygon along a unit `normal` crosses itself.
 pub(super) fn self_crossing(points: &[Vec3], normal: Vec3) -> Option<Vec3> {
     let flat: Vec<Vec2> = project(points, normal).collect();
     let after = |place: usize| (place + 1) % flat.len();
@@ -102,8 +110,7 @@ pub(super) fn self_crossing(points: &[Vec3], normal: Vec3) -> Option<Vec3> {
 /// Whether two triangles that share an edge lie nearly back to back.
 #[inline]
 pub(super) fn is_fold(one: Vec3, other: Vec3) -> bool {
-    const COSINE: f32 = -0.8;
-    one.dot(other) < COSINE * one.length() * other.length()
+    one.dot(other) < FOLD_COSINE * one.length() * other.length()
 }
 
 /// The space between two parallel planes.

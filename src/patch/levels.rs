@@ -1,13 +1,17 @@
-//! From a mesh and its targets to levels.
+//! The entry point: a mesh and its targets go in, and levels come out.
 
 use super::{
     PatchOptions,
     features::Removed,
-    morph::Link,
+    morph::Correspondence,
     run::Run,
-    structure::{Model, Sheet, stitch},
+    structure::{HalfEdgeMesh, Model, stitch},
 };
 use crate::{contract::Stop, mesh::TriMesh};
+
+/// Enlarges the feature size, so that a feature of exactly the size asked for is removed however
+/// its corners were rounded.
+const FEATURE_SIZE_MARGIN: f32 = 1.001;
 
 /// How patches become triangles.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,16 +40,17 @@ pub(crate) struct Request<'a> {
 }
 
 impl Request<'_> {
-    /// The size of the features that the target at `index` lacks, in the model's frame.
+    /// The size up to which features are removed for the target at `index`, in the model's frame.
     pub(super) fn feature_size(&self, model: &Model, index: usize) -> f32 {
         let (frame, options) = (model.frame, self.options);
         let first = options
             .remove_features
             .resolve(frame.leave_length(model.diagonal));
         match self.method {
-            // A feature of just the size that was typed goes, however its corners are rounded.
             PatchMethod::BoundaryMerging if first > 0.0 => {
-                1.001 * frame.enter_length(first) * options.feature_growth.powf(index as f32)
+                FEATURE_SIZE_MARGIN
+                    * frame.enter_length(first)
+                    * options.feature_growth.powf(index as f32)
             }
             _ => 0.0,
         }
@@ -58,12 +63,12 @@ pub(crate) struct PatchLevel {
     pub primitives: Vec<TriMesh>,
     /// For each primitive of the next finer level, where its corners go in this one, and the
     /// ghost vertices that indices past this level's vertices refer to.
-    pub from_finer: Vec<Link>,
+    pub from_finer: Vec<Correspondence>,
     /// How much attributes change on the way from that level, as a length in model units.
-    pub paint_error: f32,
+    pub attribute_error: f32,
 }
 
-/// The levels, from fine to coarse, and what there is to say about them.
+/// The levels from fine to coarse, why they end, and notes for the user.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Outcome {
     pub levels: Vec<PatchLevel>,
@@ -71,21 +76,21 @@ pub(crate) struct Outcome {
     pub notes: Vec<String>,
 }
 
-/// Makes a level for each target that changes anything. The `primitives` are valid.
+/// Makes a level for each target that changes anything. The `primitives` must be valid.
 pub(crate) fn simplify(
     primitives: &[TriMesh],
     request: &Request,
     progress: &(dyn Fn(f32) + Sync),
 ) -> Outcome {
     let mut model = Model::new(primitives);
-    let (mut sheet, size) = (Sheet::of(&model), request.feature_size(&model, 0));
+    let (mut mesh, size) = (HalfEdgeMesh::of(&model), request.feature_size(&model, 0));
     let mut removed = Removed::default();
     if !request.lock_border
-        && let Some(cracks) = stitch(&mut model, &sheet, size)
+        && let Some(cracks) = stitch(&mut model, &mesh, size)
     {
-        (sheet, removed.cracks) = (Sheet::of(&model), cracks);
+        (mesh, removed.cracks) = (HalfEdgeMesh::of(&model), cracks);
     }
-    let mut run = Run::new(&model, sheet, removed, request);
+    let mut run = Run::new(&model, mesh, removed, request);
     let mut is_met = true;
     for (index, &target) in request.targets.iter().enumerate() {
         is_met = run.reach(index, target);

@@ -1,4 +1,4 @@
-//! Patch methods for CAD and hard-surface models: boundary merging, small-feature removal and
+//! Patch methods for CAD and seams-surface models: boundary merging, small-feature removal and
 //! greedy cuts (Ho 1999, chapters 3 to 5).
 //!
 //! A *patch* is a disc of triangles that face about the same way. Every vertex of a level is one of
@@ -63,10 +63,10 @@
 //! mouth. Fine triangles can still straddle a coarse edge at the end, which leaves a pop.
 
 mod degenerate;
-mod drawn;
 mod features;
 mod geometry;
 mod greedy;
+mod indexed;
 mod levels;
 mod merge;
 mod morph;

@@ -3,7 +3,7 @@
 use super::{
     PatchOptions,
     merge::Angles,
-    structure::{Model, Partition, Pins, Sheet},
+    structure::{HalfEdgeMesh, Model, Partition, Pins},
 };
 use crate::mesh::TriMesh;
 
@@ -19,12 +19,12 @@ pub fn patch_numbers(primitives: &[TriMesh], options: &PatchOptions) -> Vec<Vec<
         .collect();
     if primitives.iter().all(|mesh| mesh.validate().is_ok()) {
         let model = Model::new(primitives);
-        let sheet = Sheet::of(&model);
-        let growth = Angles::new(options).growth(f32::INFINITY);
-        let partition = Partition::grow(&model, &sheet, &Pins::new(&model, &sheet, false), growth);
+        let mesh = HalfEdgeMesh::of(&model);
+        let limits = Angles::new(options).limits(f32::INFINITY);
+        let partition = Partition::grow(&model, &mesh, &Pins::new(&model, &mesh, false), limits);
         let all = numbers.iter_mut().flatten().zip(model.triangles());
-        let in_sheet = all.filter(|(_, triangle)| !model.is_degenerate(*triangle));
-        in_sheet
+        let in_mesh = all.filter(|(_, triangle)| !model.is_degenerate(*triangle));
+        in_mesh
             .zip(partition.patch_of)
             .for_each(|((number, _), patch)| *number = patch);
     }

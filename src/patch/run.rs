@@ -1,47 +1,53 @@
-//! The work on one chain: for each target, features are removed, the rest is simplified, and the
-//! level before is linked to the result.
+//! Builds the levels of a chain. For each target, it removes features, simplifies the rest, and
+//! maps the previous level onto the result.
 
 use super::{
     degenerate,
-    drawn::Drawn,
-    features::{Removed, Sieve, counted},
+    features::{FeatureFilter, Removed, counted},
     greedy::Cutter,
+    indexed::IndexedLevel,
     levels::{PatchLevel, PatchMethod, Request, Target},
     merge::{Angles, Merging},
     morph::{Finer, Morpher},
-    structure::{Model, Sheet, Source},
+    structure::{HalfEdgeMesh, Model, Source},
 };
 use crate::mesh::triangle_count;
 
-/// A chain in the making.
+/// The state that is carried from one level to the next.
 pub(super) struct Run<'a> {
     model: &'a Model<'a>,
     request: &'a Request<'a>,
     angles: Angles,
     source: Source<'a>,
     degenerate: Vec<[u32; 3]>,
-    /// Goes on from level to level, until further features are removed.
+    /// Continues from the previous level, and starts again when more features are removed.
     merging: Merging<'a>,
     cutter: Option<Cutter<'a>>,
-    /// Made as late as it can be, which is before the source first changes.
+    /// VertexCopy late to keep the peak of memory down, but before feature removal changes the
+    /// source.
     morpher: Option<Morpher<'a>>,
-    /// Since the last level.
+    /// The features removed since the last level.
     removed: Removed,
     has_removed: bool,
     levels: Vec<PatchLevel>,
-    /// The [`Drawn::origins`] of the last level.
+    /// The [`IndexedLevel::origins`] of the last level.
     origins: Vec<Vec<u32>>,
     notes: Vec<String>,
 }
 
 impl<'a> Run<'a> {
-    /// Starts from the model's `sheet`, from which something may have been `removed` already.
-    pub fn new(model: &'a Model, sheet: Sheet, removed: Removed, request: &'a Request) -> Self {
-        let source = Source::new(model, sheet, request.lock_border);
+    /// Starts from the model's `mesh`, from which something may have been `removed` already.
+    pub fn new(
+        model: &'a Model,
+        mesh: HalfEdgeMesh,
+        removed: Removed,
+        request: &'a Request,
+    ) -> Self {
+        let source = Source::new(model, mesh, request.lock_border);
         let angles = Angles::new(request.options);
-        let degenerate = degenerate::kept(model, &source.sheet);
+        let degenerate = degenerate::kept(model, &source.mesh);
         Self {
-            notes: unhandled(degenerate.len(), source.pins.tangled_count()),
+            notes: unhandled(degenerate.len(), source.pins.non_manifold_count()),
             morpher: None,
             model,
             request,
@@ -58,27 +64,27 @@ impl<'a> Run<'a> {
     }
 
     fn take_morpher(&mut self) -> Morpher<'a> {
-        let new = || Morpher::new(self.model, &self.source.sheet, self.angles.sharp);
+        let new = || Morpher::new(self.model, &self.source.mesh, self.angles.sharp);
         self.morpher.take().unwrap_or_else(new)
     }
 
     fn remove_features(&mut self, index: usize) {
-        let sieve = Sieve {
+        let filter = FeatureFilter {
             size: self.request.feature_size(self.model, index),
             sharp_cosine: self.angles.sharp,
             lock_border: self.request.lock_border,
         };
-        if sieve.size == 0.0 {
+        if filter.size == 0.0 {
             return;
         }
         self.morpher = Some(self.take_morpher());
-        if sieve.apply(&mut self.source, &mut self.removed) {
+        if filter.apply(&mut self.source, &mut self.removed) {
             self.merging = Merging::new(self.angles, self.model.rounding());
             self.has_removed = true;
         }
     }
 
-    /// The levels, and what there is to say about them.
+    /// The levels, and notes for the user.
     pub fn finish(mut self) -> (Vec<PatchLevel>, Vec<String>) {
         if self.request.feature_size(self.model, 0) > 0.0 && !self.has_removed {
             let note = "No hole, bump, cavity or crack is small enough to be removed.";
@@ -100,7 +106,8 @@ impl<'a> Run<'a> {
         )
     }
 
-    /// Adds the level for `target` if it is a step down, and returns whether the target is met.
+    /// Adds the level for `target` if it is smaller than the last, and returns whether the target
+    /// is met.
     pub fn reach(&mut self, index: usize, target: Target) -> bool {
         self.remove_features(index);
         let is_last = index + 1 == self.request.targets.len();
@@ -108,8 +115,8 @@ impl<'a> Run<'a> {
         let before = self.finest_count();
         let goal = match target {
             Target::Triangles(most) if most >= before && self.removed.is_empty() => return true,
-            _ if self.source.sheet.triangle_count() == 0 => return is_met(before),
-            // Triangles that draw nothing are no reason to crush those that do.
+            _ if self.source.mesh.triangle_count() == 0 => return is_met(before),
+            // Degenerate triangles draw nothing, so they may use up at most half of the target.
             Target::Triangles(most) => {
                 Target::Triangles(most - self.degenerate.len().min(most / 2))
             }
@@ -120,7 +127,7 @@ impl<'a> Run<'a> {
                     .min(self.model.diagonal),
             ),
         };
-        let (sheet, distance) = match self.request.method {
+        let (mesh, distance) = match self.request.method {
             PatchMethod::BoundaryMerging => self.merging.reach(&self.source, goal, is_last),
             PatchMethod::GreedyCuts => {
                 let new = || Cutter::new(&self.source, self.angles);
@@ -131,22 +138,23 @@ impl<'a> Run<'a> {
         };
         let mut morpher = self.take_morpher();
         if is_last {
-            // Linking needs about as much memory as simplifying, so the two are not held together.
-            (self.source, self.cutter) = (self.source.with_sheet(Sheet::default()), None);
+            // Projecting needs about as much memory as simplifying, so free the one before the
+            // other.
+            (self.source, self.cutter) = (self.source.with_mesh(HalfEdgeMesh::default()), None);
         }
         let is_repair = self.levels.is_empty() && !self.removed.is_empty();
-        if sheet.triangle_count() + self.degenerate.len() < before || is_repair {
-            self.push_level(&morpher, &sheet, distance);
+        if mesh.triangle_count() + self.degenerate.len() < before || is_repair {
+            self.push_level(&morpher, &mesh, distance);
             if !is_last {
-                morpher.start_from(&sheet);
+                morpher.start_from(&mesh);
             }
         }
         self.morpher = Some(morpher);
         is_met(self.finest_count())
     }
 
-    fn push_level(&mut self, morpher: &Morpher, sheet: &Sheet, distance: f32) {
-        let drawn = Drawn::new(self.model, sheet, &self.degenerate);
+    fn push_level(&mut self, morpher: &Morpher, mesh: &HalfEdgeMesh, distance: f32) {
+        let indexed = IndexedLevel::new(self.model, mesh, &self.degenerate);
         let removed = std::mem::take(&mut self.removed);
         let finer = Finer {
             primitives: self
@@ -154,15 +162,19 @@ impl<'a> Run<'a> {
                 .last()
                 .map_or(self.model.primitives, |level| &level.primitives),
             origins: self.levels.last().map(|_| &self.origins[..]),
-            goals: &removed.goals,
+            shrink_targets: &removed.shrink_targets,
         };
-        let (from_finer, paint_gap) = morpher.link(finer, sheet, &drawn, distance);
+        let (from_finer, attribute_distance) =
+            morpher.correspondences(finer, mesh, &indexed, distance);
 
-        self.origins = drawn.origins;
+        self.origins = indexed.origins;
         self.levels.push(PatchLevel {
-            primitives: drawn.primitives,
+            primitives: indexed.primitives,
             from_finer,
-            paint_error: self.model.frame.leave_length(paint_gap.min(distance)),
+            attribute_error: self
+                .model
+                .frame
+                .leave_length(attribute_distance.min(distance)),
         });
         if !removed.is_empty() {
             self.notes
@@ -171,15 +183,15 @@ impl<'a> Run<'a> {
     }
 }
 
-/// Reports what the methods leave alone.
-fn unhandled(degenerate: usize, tangled: usize) -> Vec<String> {
+/// Notes on the parts of the source that the methods cannot simplify.
+fn unhandled(degenerate: usize, non_manifold: usize) -> Vec<String> {
     let degenerate = (degenerate > 0).then(|| {
         let count = counted(degenerate, "degenerate triangle", "degenerate triangles");
         format!("Every level keeps {count} of the source.")
     });
-    let tangled = (tangled > 0).then(|| {
-        let count = counted(tangled, "non-manifold vertex", "non-manifold vertices");
+    let non_manifold = (non_manifold > 0).then(|| {
+        let count = counted(non_manifold, "non-manifold vertex", "non-manifold vertices");
         format!("Every level keeps the source's {count}, and its non-manifold edges.")
     });
-    degenerate.into_iter().chain(tangled).collect()
+    degenerate.into_iter().chain(non_manifold).collect()
 }

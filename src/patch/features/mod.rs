@@ -1,16 +1,16 @@
-//! Small-feature removal (Ho 1999, chapter 5): holes, bumps and cavities are cut off at their sharp
-//! loops, and those loops and narrow cracks are closed.
+//! Small-feature removal (Ho 1999, chapter 5). Holes, bumps and cavities are cut off at the loops
+//! that join them to the surface, and then those loops and narrow cracks are capped.
 
 mod cracks;
-mod mouths;
-mod rim;
+mod edge_loop;
+mod openings;
 mod walls;
 
 use std::fmt;
 
 use glam::Vec3;
 
-use super::structure::{Sheet, Source};
+use super::structure::{HalfEdgeMesh, Source};
 
 /// What was removed.
 #[derive(Clone, Debug, Default)]
@@ -20,7 +20,7 @@ pub(super) struct Removed {
     cavities: usize,
     pub cracks: usize,
     /// The points of the holes, bumps and cavities, and the place that each shrinks to.
-    pub goals: Vec<(u32, Vec3)>,
+    pub shrink_targets: Vec<(u32, Vec3)>,
 }
 
 impl Removed {
@@ -47,36 +47,37 @@ pub(super) fn counted(count: usize, one: &str, many: &str) -> String {
     format!("{count} {}", if count == 1 { one } else { many })
 }
 
-/// Which features go.
+/// Which features are removed.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Sieve {
+pub(super) struct FeatureFilter {
     pub size: f32,
     pub sharp_cosine: f32,
     pub lock_border: bool,
 }
 
-impl Sieve {
+impl FeatureFilter {
     /// Removes the features, adds them to `removed`, and returns whether there were any.
     pub fn apply(self, source: &mut Source, removed: &mut Removed) -> bool {
         let (model, mut changed) = (source.model, false);
-        // Features that touch go in turn, and removing one may bare another.
+        // Features that touch are removed in separate passes, and removing one may expose another.
         while let Some(vertices) = self.pass(source, removed) {
-            *source = Source::new(model, Sheet::new(model, vertices), self.lock_border);
+            *source = Source::new(model, HalfEdgeMesh::new(model, vertices), self.lock_border);
             changed = true;
         }
         changed
     }
 
-    /// The triangles after closing cracks, or else after removing features that do not touch.
+    /// One pass, which closes cracks or, if there are none, removes features that do not touch.
+    /// Returns the new triangles, or `None` if nothing changed.
     fn pass(self, source: &Source, removed: &mut Removed) -> Option<Vec<u32>> {
         let Source {
-            model, sheet, pins, ..
+            model, mesh, pins, ..
         } = source;
-        let normals = sheet.normals(model);
+        let normals = mesh.normals(model);
         let closed = (!self.lock_border)
-            .then(|| cracks::close(model, sheet, &normals, pins, self.size, removed));
+            .then(|| cracks::close(model, mesh, &normals, pins, self.size, removed));
         closed
             .flatten()
-            .or_else(|| walls::remove(model, sheet, &normals, pins, self, removed))
+            .or_else(|| walls::remove(model, mesh, &normals, pins, self, removed))
     }
 }

@@ -1,8 +1,18 @@
-//! Finding the things in a plane that are near a place.
+//! A uniform grid, for finding the items in a plane that are near a box.
 
 use glam::{UVec2, Vec2};
 
-/// The smallest and largest coordinates of something.
+/// The items that a cell should hold. More make queries test more, and fewer leave cells empty.
+const ITEMS_PER_CELL: f32 = 2.0;
+
+/// The most cells that the mean item's width and height span together. Smaller cells would list
+/// each item many times.
+const MAX_CELLS_SPANNED: f32 = 3.0;
+
+/// Keeps a grid over collinear items from dividing by zero.
+const MIN_SIZE: f32 = 1e-12;
+
+/// A bounding box, as its smallest and largest coordinates.
 pub(super) type Extent = (Vec2, Vec2);
 
 /// The extent of some points.
@@ -14,7 +24,7 @@ pub(super) fn extent(points: impl IntoIterator<Item = Vec2>) -> Extent {
     })
 }
 
-/// Numbered things, each listed in all cells that its extent touches.
+/// Numbered items, each listed in all cells that its extent touches.
 pub(super) struct Grid {
     origin: Vec2,
     cells_per_unit: Vec2,
@@ -27,14 +37,16 @@ pub(super) struct Grid {
 impl Grid {
     pub fn new(extents: &[Extent]) -> Self {
         let (min, max) = extent(extents.iter().flat_map(|&(min, max)| [min, max]));
-        let size = (max - min).max(Vec2::splat(1e-12));
-        // Cells far smaller than the things would list each many times.
+        let size = (max - min).max(Vec2::splat(MIN_SIZE));
         let mean = extents
             .iter()
             .map(|e| ((e.1 - e.0) / size).element_sum())
             .sum::<f32>()
             / extents.len() as f32;
-        let side = ((extents.len() as f32 / 2.0).sqrt().min(3.0 / mean) as u32).max(1);
+        let side = ((extents.len() as f32 / ITEMS_PER_CELL)
+            .sqrt()
+            .min(MAX_CELLS_SPANNED / mean) as u32)
+            .max(1);
         let mut grid = Self {
             origin: min,
             cells_per_unit: side as f32 / size,

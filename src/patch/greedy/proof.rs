@@ -1,50 +1,68 @@
-//! Showing that every point of one surface is near another, with no sampling.
+//! Proves that every point of one surface is near another, without sampling.
 //!
-//! The distance to a triangle is convex, so a convex piece is within a bound of it if its corners
-//! are. A surface is cut up until each piece has such a triangle. Where it is cut decides only how
-//! long that takes.
+//! The distance to a triangle is a convex function, so a convex piece is within a bound of the
+//! triangle if its corners are. A surface is cut up until each piece has such a triangle. The
+//! choice of cuts affects only the time.
 
 use glam::Vec3;
 
 use crate::patch::{
-    geometry::{area_normal, on_triangle, plane_weights},
+    geometry::{area_normal, closest_on_triangle, plane_weights},
     structure::Soup,
 };
 
-/// The triangles that another surface is to be near. There is at least one.
-pub(super) struct Cover {
+/// The cuts allowed for each polygon of either surface. A surface that just touches the bound would
+/// need no end of them. Too few refuse changes that are within the bound.
+const CUTS_PER_POLYGON: usize = 200;
+
+/// The previous piece's triangle is tried first if no barycentric coordinate of the piece's centre
+/// is below this. That saves a search, but a triangle farther off makes a poor owner for later
+/// changes.
+const REUSE_WEIGHT: f32 = -0.1;
+
+/// A cut along an edge must leave this share of the bound on each side, or it would only shave off
+/// a sliver.
+const CUT_MARGIN: f32 = 0.1;
+
+/// A piece smaller than this share of the bound is too close to call, and fails the proof.
+const MIN_PIECE: f32 = 0.01;
+
+/// The space within `bound` of some triangles, of which there is at least one.
+pub(super) struct Envelope {
     pub soup: Soup,
     pub bound: f32,
 }
 
-impl Cover {
-    /// Whether every point of some triangles is within the bound, as [`share`](Self::share) shows.
-    pub fn holds(&self, triangles: &[[Vec3; 3]]) -> Result<(), Vec3> {
-        self.share(triangles.iter().map(|triangle| &triangle[..]), |_, _| {})
+impl Envelope {
+    /// Proves that `triangles` lie inside, or returns a point where the proof fails.
+    pub fn contains(&self, triangles: &[[Vec3; 3]]) -> Result<(), Vec3> {
+        self.assign(triangles.iter().map(|triangle| &triangle[..]), |_, _| {})
     }
 
-    /// Cuts convex `polygons` into pieces, and gives each to a triangle that all of it is within the
-    /// bound of. If there is none, or that is too close to call, returns the place.
-    pub fn share<'a>(
+    /// Cuts convex `polygons` into pieces, and gives each to a triangle that all of it is within
+    /// the bound of. Returns a point where there is no such triangle, or where it is too close to
+    /// call.
+    pub fn assign<'a>(
         &self,
         polygons: impl Iterator<Item = &'a [Vec3]>,
         mut give: impl FnMut(usize, &[Vec3]),
     ) -> Result<(), Vec3> {
         let (mut pieces, mut piece) = (Pieces::default(), Vec::new());
-        let (mut nearest, mut budget) = (0, 200 * self.soup.triangles.len());
+        let (mut nearest, mut budget) = (0, CUTS_PER_POLYGON * self.soup.triangles.len());
         for polygon in polygons {
-            budget += 200;
+            budget += CUTS_PER_POLYGON;
             pieces.push(polygon);
             while pieces.pop(&mut piece) {
                 let stray = |near: usize| {
-                    let is_within =
-                        |corner| on_triangle(corner, self.soup.triangles[near]).1 <= self.bound;
+                    let is_within = |corner| {
+                        closest_on_triangle(corner, self.soup.triangles[near]).1 <= self.bound
+                    };
                     piece.iter().copied().find(|&corner| !is_within(corner))
                 };
                 let center = piece[0]
                     + piece.iter().map(|&p| p - piece[0]).sum::<Vec3>() / piece.len() as f32;
-                // The last triangle will do again for a piece that is about over it.
-                if !(plane_weights(center, self.soup.triangles[nearest]).min_element() > -0.1
+                if !(plane_weights(center, self.soup.triangles[nearest]).min_element()
+                    > REUSE_WEIGHT
                     && stray(nearest).is_none())
                 {
                     nearest = self.soup.nearest(center, self.bound).ok_or(center)?;
@@ -65,10 +83,10 @@ impl Cover {
     }
 }
 
-/// A plane to cut a piece by: square to `triangle` through an edge that the `stray` corner is
-/// beyond, or else across the middle. `None` if the piece is too small to go on with.
+/// A plane to cut a piece by. It is perpendicular to `triangle` through an edge that the `stray`
+/// corner lies beyond, or else it halves the piece. `None` if the piece is too small to cut.
 fn cut(piece: &[Vec3], triangle: [Vec3; 3], stray: Vec3, bound: f32) -> Option<(Vec3, Vec3)> {
-    let (up, margin) = (area_normal(triangle), 0.1 * bound);
+    let (up, margin) = (area_normal(triangle), CUT_MARGIN * bound);
     let side = |edge: usize| {
         let origin = triangle[edge];
         let outward = (triangle[(edge + 1) % 3] - origin)
@@ -87,7 +105,8 @@ fn cut(piece: &[Vec3], triangle: [Vec3; 3], stray: Vec3, bound: f32) -> Option<(
         .iter()
         .copied()
         .max_by(|a, b| a.distance(stray).total_cmp(&b.distance(stray)))?;
-    (opposite.distance(stray) > 0.01 * bound).then(|| (opposite.midpoint(stray), opposite - stray))
+    (opposite.distance(stray) > MIN_PIECE * bound)
+        .then(|| (opposite.midpoint(stray), opposite - stray))
 }
 
 /// A stack of convex polygons.
@@ -147,11 +166,11 @@ mod tests {
     use super::*;
 
     fn lies_within(from: &[[Vec3; 3]], to: &[[Vec3; 3]], bound: f32) -> Result<(), Vec3> {
-        Cover {
+        Envelope {
             soup: Soup::new(to.to_vec()),
             bound,
         }
-        .holds(from)
+        .contains(from)
     }
 
     /// The two triangulations of this quad share all corners, and are farthest apart in the middle.

@@ -1,7 +1,7 @@
-//! Front repair: closing a front that is stuck, by edge swaps, face splits and deleted vertices.
+//! Front repair: closes a front that is stuck, by edge swaps, face splits and vertex deletions.
 //!
-//! Each split places a site and each forced edge is one of the source's, so the triangles move
-//! towards the source's own, which are feasible.
+//! Each split inserts a point of the source and each forced edge is an edge of the source. The
+//! triangles therefore converge to the source's own, which are feasible.
 
 use std::collections::{BTreeSet, VecDeque};
 
@@ -9,64 +9,75 @@ use glam::Vec3;
 
 use super::{
     front::Front,
-    terrain::{Flaw, Role, Terrain},
+    terrain::{Role, Terrain, Violation},
 };
 use crate::patch::{
-    geometry::self_crossing,
-    structure::{BORDER, Clipper, TANGLE, find_twins, next, previous},
+    geometry::{centroid, self_crossing},
+    structure::{BORDER, EarClipper, NON_MANIFOLD, find_twins, next, previous},
 };
+
+/// The repair steps allowed for each sample, since swaps can cycle. With too few, patches that
+/// could be repaired fall back to a finer outline.
+const STEPS_PER_SAMPLE: usize = 8;
+
+/// Keeps rounding from swapping the diagonal of four points on a circle back and forth.
+const DELAUNAY_MARGIN: f32 = 1e-4;
+
+/// The tries allowed for each pair of edges that cross a forced edge. The method needs a quadratic
+/// number, and only degenerate input runs out.
+const SWAPS_PER_PAIR: usize = 4;
 
 /// The triangles of one patch, as half-edges.
 pub(super) struct Repair<'a, 'b> {
     terrain: &'a mut Terrain<'b>,
-    /// The site at each corner.
-    sites: Vec<u32>,
+    /// The sample at each corner.
+    samples: Vec<u32>,
     twins: Vec<u32>,
     /// Triangles that may not be feasible.
     suspects: Vec<u32>,
-    /// The edges of the source that have been forced in, lower site first.
+    /// The edges of the source that have been forced in, lower sample first.
     forced: BTreeSet<[u32; 2]>,
 }
 
 impl<'a, 'b> Repair<'a, 'b> {
-    /// Closes the front with any triangles at all.
+    /// Closes the front with any triangulation, feasible or not.
     pub fn new(terrain: &'a mut Terrain<'b>, front: Front) -> Result<Self, Option<Vec3>> {
         let remainder: Vec<u32> = front.remainder().collect();
-        let shadow: Vec<Vec3> = remainder
+        let projected: Vec<Vec3> = remainder
             .iter()
-            .map(|&site| terrain.site(site).flat.extend(0.0))
+            .map(|&sample| terrain.sample(sample).flat.extend(0.0))
             .collect();
-        let mut clipper = Clipper::default();
-        let trouble = || {
+        let mut clipper = EarClipper::default();
+        let problem = || {
             self_crossing(
                 &terrain
                     .outline
                     .iter()
-                    .map(|&s| terrain.site(s).position)
+                    .map(|&s| terrain.sample(s).position)
                     .collect::<Vec<_>>(),
                 terrain.normal,
             )
         };
-        if !shadow.is_empty() && !clipper.clip(&shadow, Vec3::Z, 0.0, terrain.model.noise) {
-            return Err(trouble());
+        if !projected.is_empty() && !clipper.clip(&projected, Vec3::Z, 0.0, terrain.model.noise) {
+            return Err(problem());
         }
-        let mut sites = front.triangles.into_flattened();
-        let first = sites.len() as u32 / 3;
-        sites.extend(
+        let mut samples = front.triangles.into_flattened();
+        let first = samples.len() as u32 / 3;
+        samples.extend(
             clipper
                 .triangles
                 .as_flattened()
                 .iter()
                 .map(|&place| remainder[place as usize]),
         );
-        let twins = find_twins(&sites, terrain.sites.len());
-        if twins.contains(&TANGLE) {
-            return Err(trouble());
+        let twins = find_twins(&samples, terrain.samples.len());
+        if twins.contains(&NON_MANIFOLD) {
+            return Err(problem());
         }
-        let suspects = (first..sites.len() as u32 / 3).collect();
+        let suspects = (first..samples.len() as u32 / 3).collect();
         Ok(Self {
             terrain,
-            sites,
+            samples,
             twins,
             suspects,
             forced: BTreeSet::new(),
@@ -75,41 +86,37 @@ impl<'a, 'b> Repair<'a, 'b> {
 
     /// Makes every triangle feasible, or fails with the place of one that it cannot.
     pub fn finish(mut self) -> Result<Vec<[u32; 3]>, Option<Vec3>> {
-        let mut budget = 8 * self.terrain.sites.len();
+        let mut budget = STEPS_PER_SAMPLE * self.terrain.samples.len();
         while let Some(triangle) = self.suspects.pop() {
-            let Some(flaw) = self.terrain.flaw(self.triangle(triangle)) else {
+            let Some(violation) = self.terrain.violation(self.triangle(triangle)) else {
                 continue;
             };
-            let place = match flaw {
-                Flaw::Site(site) | Flaw::Edge([site, _]) => self.terrain.site(site).position,
-                Flaw::Shape => {
-                    self.terrain
-                        .positions(self.triangle(triangle))
-                        .iter()
-                        .sum::<Vec3>()
-                        / 3.0
+            let place = match violation {
+                Violation::Sample(sample) | Violation::Edge([sample, _]) => {
+                    self.terrain.sample(sample).position
                 }
+                Violation::Shape => centroid(self.terrain.positions(self.triangle(triangle))),
             };
             budget = budget.checked_sub(1).ok_or(place)?;
             self.suspects.push(triangle);
-            if !self.mend(triangle, flaw) {
+            if !self.mend(triangle, violation) {
                 return Err(Some(place));
             }
         }
         while self.delete_vertices() {}
-        Ok(self.sites.as_chunks().0.to_vec())
+        Ok(self.samples.as_chunks().0.to_vec())
     }
 
     fn triangle(&self, triangle: u32) -> [u32; 3] {
-        self.sites.as_chunks().0[triangle as usize]
+        self.samples.as_chunks().0[triangle as usize]
     }
 
     fn ends(&self, edge: u32) -> [u32; 2] {
-        [edge, next(edge)].map(|corner| self.sites[corner as usize])
+        [edge, next(edge)].map(|corner| self.samples[corner as usize])
     }
 
-    /// Takes one step against a flaw, if there is any to take.
-    fn mend(&mut self, triangle: u32, flaw: Flaw) -> bool {
+    /// Takes one step against a violation, if there is any to take.
+    fn mend(&mut self, triangle: u32, violation: Violation) -> bool {
         let cures = |edge| {
             self.swapped(edge)
                 .is_some_and(|pair| pair.iter().all(|&t| self.terrain.is_feasible(t)))
@@ -118,12 +125,12 @@ impl<'a, 'b> Repair<'a, 'b> {
             self.swap(edge);
             return true;
         }
-        self.restore(triangle, flaw) || {
+        self.restore(triangle, violation) || {
             // Any other step towards the source may help.
             let own = self.triangle(triangle);
-            let sites = self.terrain.under(own).map(Flaw::Site);
-            let others: Vec<_> = sites
-                .chain(self.terrain.crossings(own).map(|c| Flaw::Edge(c.1)))
+            let samples = self.terrain.under(own).map(Violation::Sample);
+            let others: Vec<_> = samples
+                .chain(self.terrain.crossings(own).map(|c| Violation::Edge(c.1)))
                 .collect();
             others
                 .into_iter()
@@ -131,14 +138,14 @@ impl<'a, 'b> Repair<'a, 'b> {
         }
     }
 
-    /// Brings back the part of the source that a flaw names, or one end of it.
-    fn restore(&mut self, triangle: u32, flaw: Flaw) -> bool {
-        match flaw {
-            Flaw::Site(site) => self.split_at(site, triangle),
-            Flaw::Edge([p, q]) => {
+    /// Brings back the part of the source that a violation names, or one end of it.
+    fn restore(&mut self, triangle: u32, violation: Violation) -> bool {
+        match violation {
+            Violation::Sample(sample) => self.split_at(sample, triangle),
+            Violation::Edge([p, q]) => {
                 self.split_at(p, triangle) || self.split_at(q, triangle) || self.force([p, q])
             }
-            Flaw::Shape => false,
+            Violation::Shape => false,
         }
     }
 
@@ -148,7 +155,7 @@ impl<'a, 'b> Repair<'a, 'b> {
         if twin == BORDER || self.forced.contains(&[a.min(b), a.max(b)]) {
             return None;
         }
-        let [c, d] = [edge, twin].map(|edge| self.sites[previous(edge) as usize]);
+        let [c, d] = [edge, twin].map(|edge| self.samples[previous(edge) as usize]);
         let pair = [[c, a, d], [d, b, c]];
         pair.iter()
             .all(|&[a, b, c]| self.terrain.turn(a, b, c) > 0.0)
@@ -160,7 +167,7 @@ impl<'a, 'b> Repair<'a, 'b> {
         let twin = self.twins[edge as usize];
         let ([a, b], [c, d]) = (
             self.ends(edge),
-            [edge, twin].map(|edge| self.sites[previous(edge) as usize]),
+            [edge, twin].map(|edge| self.samples[previous(edge) as usize]),
         );
         let [ca, ad, db, bc] = [previous(edge), next(twin), previous(twin), next(edge)]
             .map(|e| self.twins[e as usize]);
@@ -170,9 +177,9 @@ impl<'a, 'b> Repair<'a, 'b> {
         [3 * one + 1, 3 * other]
     }
 
-    fn write(&mut self, triangle: u32, sites: [u32; 3], twins: [u32; 3]) {
-        for (edge, (site, twin)) in (3 * triangle..).zip(sites.into_iter().zip(twins)) {
-            (self.sites[edge as usize], self.twins[edge as usize]) = (site, twin);
+    fn write(&mut self, triangle: u32, samples: [u32; 3], twins: [u32; 3]) {
+        for (edge, (sample, twin)) in (3 * triangle..).zip(samples.into_iter().zip(twins)) {
+            (self.samples[edge as usize], self.twins[edge as usize]) = (sample, twin);
             if twin != BORDER {
                 self.twins[twin as usize] = edge;
             }
@@ -180,37 +187,38 @@ impl<'a, 'b> Repair<'a, 'b> {
         self.suspects.push(triangle);
     }
 
-    /// Splits the face that a free site is under, probably `near`, and rounds out the new ones.
-    fn split_at(&mut self, site: u32, near: u32) -> bool {
-        if self.terrain.site(site).role != Role::Free {
+    /// Inserts a free sample into the face that covers it, probably `near`, and restores the
+    /// Delaunay property round it.
+    fn split_at(&mut self, sample: u32, near: u32) -> bool {
+        if self.terrain.sample(sample).role != Role::Free {
             return false;
         }
-        let count = self.sites.len() as u32 / 3;
+        let count = self.samples.len() as u32 / 3;
         let found = std::iter::once(near)
             .chain(0..count)
-            .find(|&t| self.terrain.covers(self.triangle(t), site));
-        self.terrain.sites[site as usize].role = found.map_or(Role::Barred, |_| Role::Placed);
+            .find(|&t| self.terrain.covers(self.triangle(t), sample));
+        self.terrain.samples[sample as usize].role = found.map_or(Role::Excluded, |_| Role::Placed);
         let Some(triangle) = found else { return false };
         let parts = [triangle, count, count + 1];
-        let rim = [0, 1, 2].map(|side| {
+        let outer = [0, 1, 2].map(|side| {
             (
                 self.ends(3 * triangle + side),
                 self.twins[(3 * triangle + side) as usize],
             )
         });
-        self.sites.extend([0; 6]);
+        self.samples.extend([0; 6]);
         self.twins.extend([BORDER; 6]);
-        for (side, ([from, to], twin)) in rim.into_iter().enumerate() {
+        for (side, ([from, to], twin)) in outer.into_iter().enumerate() {
             let (after, before) = (parts[(side + 1) % 3], parts[(side + 2) % 3]);
             self.write(
                 parts[side],
-                [from, to, site],
+                [from, to, sample],
                 [twin, 3 * after + 2, 3 * before + 1],
             );
         }
         let mut edges = parts.map(|part| 3 * part).to_vec();
         while let Some(edge) = edges.pop() {
-            if self.swapped(edge).is_some() && self.is_rounder_swapped(edge) {
+            if self.swapped(edge).is_some() && self.violates_delaunay(edge) {
                 edges.extend(self.swap(edge));
             }
         }
@@ -218,35 +226,36 @@ impl<'a, 'b> Repair<'a, 'b> {
     }
 
     /// Delaunay's test: whether the angles across from an edge add up to more than a half turn.
-    fn is_rounder_swapped(&self, edge: u32) -> bool {
+    fn violates_delaunay(&self, edge: u32) -> bool {
         let angle = |edge: u32| {
             let corners =
-                [edge, next(edge), previous(edge)].map(|corner| self.sites[corner as usize]);
+                [edge, next(edge), previous(edge)].map(|corner| self.samples[corner as usize]);
             let [a, b, apex] = self.terrain.positions(corners);
             (a - apex)
                 .normalize_or_zero()
                 .dot((b - apex).normalize_or_zero())
         };
-        angle(edge) + angle(self.twins[edge as usize]) < -1e-4
+        angle(edge) + angle(self.twins[edge as usize]) < -DELAUNAY_MARGIN
     }
 
-    /// Swaps away the edges that cross an edge of the source between two placed sites (Sloan 1993).
+    /// Swaps away the edges that cross an edge of the source between two placed samples (Sloan
+    /// 1993).
     fn force(&mut self, goal @ [p, q]: [u32; 2]) -> bool {
         if goal
             .iter()
-            .any(|&site| self.terrain.site(site).role != Role::Placed)
+            .any(|&sample| self.terrain.sample(sample).role != Role::Placed)
         {
             return false;
         }
-        let all = (0..self.sites.len() as u32).map(|edge| self.ends(edge));
+        let all = (0..self.samples.len() as u32).map(|edge| self.ends(edge));
         let crosses = |edge: &[u32; 2], terrain: &Terrain| terrain.crossing(goal, *edge).is_some();
         let mut queue: VecDeque<_> = all
             .filter(|edge| edge[0] < edge[1] && crosses(edge, self.terrain))
             .collect();
-        let mut budget = 4 * queue.len() * queue.len();
+        let mut budget = SWAPS_PER_PAIR * queue.len() * queue.len();
         while let Some(ends) = queue.pop_front().filter(|_| budget > 0) {
             budget -= 1;
-            let Some(edge) = (0..self.sites.len() as u32).find(|&edge| self.ends(edge) == ends)
+            let Some(edge) = (0..self.samples.len() as u32).find(|&edge| self.ends(edge) == ends)
             else {
                 return false;
             };
@@ -264,17 +273,18 @@ impl<'a, 'b> Repair<'a, 'b> {
         false
     }
 
-    /// Deletes inner vertices whose place feasible ears can take. Returns whether there were any.
+    /// Deletes the inner vertices whose stars can be refilled with feasible ears. Returns whether
+    /// there were any.
     fn delete_vertices(&mut self) -> bool {
-        let mut is_seen = vec![false; self.terrain.sites.len()];
+        let mut is_seen = vec![false; self.terrain.samples.len()];
         self.terrain
             .outline
             .iter()
-            .for_each(|&site| is_seen[site as usize] = true);
-        let mut is_gone = vec![false; self.sites.len() / 3];
-        let mut sites = Vec::new();
-        for first in 0..self.sites.len() as u32 {
-            if std::mem::replace(&mut is_seen[self.sites[first as usize] as usize], true) {
+            .for_each(|&sample| is_seen[sample as usize] = true);
+        let mut is_gone = vec![false; self.samples.len() / 3];
+        let mut samples = Vec::new();
+        for first in 0..self.samples.len() as u32 {
+            if std::mem::replace(&mut is_seen[self.samples[first as usize] as usize], true) {
                 continue;
             }
             let turn = |&edge: &u32| {
@@ -285,23 +295,24 @@ impl<'a, 'b> Repair<'a, 'b> {
             let mut front = Front::new(ring.clone());
             front.clip_ears(self.terrain, -1.0);
             if front.remainder().next().is_none() {
-                ring.iter().for_each(|&site| is_seen[site as usize] = true);
+                ring.iter()
+                    .for_each(|&sample| is_seen[sample as usize] = true);
                 spokes
                     .iter()
                     .for_each(|&spoke| is_gone[spoke as usize / 3] = true);
-                sites.extend(front.triangles.as_flattened());
+                samples.extend(front.triangles.as_flattened());
             }
         }
-        if sites.is_empty() {
+        if samples.is_empty() {
             return false;
         }
         let kept = (0..is_gone.len() as u32).filter(|&triangle| !is_gone[triangle as usize]);
-        sites.extend(kept.flat_map(|triangle| self.triangle(triangle)));
-        let twins = find_twins(&sites, self.terrain.sites.len());
-        let is_sound = !twins.contains(&TANGLE);
-        if is_sound {
-            (self.sites, self.twins) = (sites, twins);
+        samples.extend(kept.flat_map(|triangle| self.triangle(triangle)));
+        let twins = find_twins(&samples, self.terrain.samples.len());
+        let is_manifold = !twins.contains(&NON_MANIFOLD);
+        if is_manifold {
+            (self.samples, self.twins) = (samples, twins);
         }
-        is_sound
+        is_manifold
     }
 }

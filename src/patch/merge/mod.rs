@@ -1,9 +1,9 @@
 //! Simplified Patch Boundary Merging (Ho 1999, chapter 4).
 //!
-//! The source is divided into patches once, and each is replaced with ears clipped from its
-//! simplified outline. From there on only patches, chains and their ends are looked at: as the
-//! tolerance grows, patches merge, chains straighten and collapse, and the triangles are mended
-//! round each change, so that every state is a sound surface and a possible level.
+//! The source is divided into patches once, and each is replaced with a triangulation of its
+//! simplified outline. After that, the tolerance grows in rounds. In each, patches merge, and the
+//! polylines between them straighten or collapse. The triangles round each change are rebuilt at
+//! once, so every state is a valid mesh and can be a level.
 
 mod cost;
 mod patches;
@@ -20,23 +20,75 @@ use self::{patches::Patches, plateau::Plateau, removal::Removal};
 use super::{
     PatchOptions,
     geometry::is_wider,
-    structure::{Compass, Growth, Model, NONE, Pins, Sheet, Source},
+    structure::{GrowthLimits, HalfEdgeMesh, Model, NONE, OrientationCheck, Pins, Source},
 };
 
-/// The least cosine between a new triangle and the surface that it replaces.
+/// The least cosine between a new triangle and the surface that it replaces. A higher value blocks
+/// changes on curved surfaces, and a lower one lets triangles stand on edge.
 const FACING: f32 = 0.6;
 
 /// Above this share of the diagonal, a tolerance lets a face pass through the far side of a thin
-/// wall or a small hole, so each new triangle is compared with the source.
+/// wall or a small hole, so the orientation of each new triangle is checked. A lower share only
+/// costs time.
 const THIN_WALL: f32 = 0.002;
 
-/// Below that share, only triangles that are narrower than so many tolerances are, as those can
+/// Below that share, only triangles narrower than this many tolerances are checked, since those can
 /// lean over a crease.
 const SLIVER: f32 = 3.0;
 
-/// Whether a source has so many triangles that it is too slow to compare with.
+/// A source with more triangles is too slow to check orientations against, so an early state of the
+/// merging stands in for it.
+const LARGE_SOURCE: usize = 30_000;
+
+/// Patches merge across twice the angle of the options, up to this. Near a right angle, the merged
+/// patch would no longer be a height field.
+const MAX_MERGE_DEGREES: f32 = 75.0;
+
+/// The factor by which the tolerance rises towards an error target in each round. Larger steps make
+/// costly changes before cheap ones, and smaller ones take more rounds.
+const TOLERANCE_STEP: f32 = 1.3;
+
+/// Those rounds start at no less than this share of the target, since lower ones change little.
+const FIRST_TOLERANCE_SHARE: f32 = 0.25;
+
+/// The factor by which the tolerance rises towards a triangle target, after a round whose changes
+/// reached a given share of the triangles. It rises slowly while rounds achieve much, so as not to
+/// overshoot.
+const STEPS_BY_PROGRESS: [(f32, f32); 3] = [(0.1, 1.05), (0.03, 1.2), (0.005, 1.5)];
+
+/// The factor after a round that achieved less than any of those shares.
+const IDLE_STEP: f32 = 2.0;
+
+/// The tolerance stays at the noise while rounds change more than this share, so that lossless
+/// changes come first. At zero, the last few of them would take a round each.
+const FREE_PROGRESS: f32 = 0.002;
+
+/// A round is idle if it makes at most one change for this many triangles.
+const TRIANGLES_PER_IDLE_CHANGE: usize = 100;
+
+/// Under this many triangles, rounds are cheap and each triangle matters, so it takes
+/// [`SMALL_MESH_IDLE_ROUNDS`] to stop rather than one.
+const SMALL_MESH: usize = 500;
+
+/// Enough idle rounds in a row for points that are waiting to be tried again.
+const SMALL_MESH_IDLE_ROUNDS: usize = 3;
+
+/// Near the target, points are visited with this stride. A round may then end early, and in plain
+/// order it would simplify only one end of the mesh.
+const SPREAD_STRIDE: usize = 16;
+
+/// Whether a source is too large to check orientations against.
 fn is_large(source: &Source) -> bool {
-    source.sheet.triangle_count() > 30_000
+    source.mesh.triangle_count() > LARGE_SOURCE
+}
+
+/// How many idle rounds in a row show that a mesh has settled.
+fn idle_rounds(triangles: usize) -> usize {
+    if triangles < SMALL_MESH {
+        SMALL_MESH_IDLE_ROUNDS
+    } else {
+        1
+    }
 }
 
 /// The angles of the options, as cosines.
@@ -44,7 +96,7 @@ fn is_large(source: &Source) -> bool {
 pub(super) struct Angles {
     pub patch: f32,
     pub sharp: f32,
-    /// Between two patches that merge.
+    /// The least cosine between two patches that merge.
     merge: f32,
 }
 
@@ -54,12 +106,12 @@ impl Angles {
         Self {
             patch: cosine(options.angle_degrees),
             sharp: cosine(options.sharp_degrees),
-            merge: cosine((2.0 * options.angle_degrees).min(75.0)),
+            merge: cosine((2.0 * options.angle_degrees).min(MAX_MERGE_DEGREES)),
         }
     }
 
-    pub fn growth(self, thickness: f32) -> Growth {
-        Growth {
+    pub fn limits(self, thickness: f32) -> GrowthLimits {
+        GrowthLimits {
             cosine: self.patch,
             sharp_cosine: self.sharp,
             thickness,
@@ -68,21 +120,21 @@ impl Angles {
     }
 }
 
-/// A surface of patches that gets ever coarser.
+/// A mesh of patches that gets coarser round by round.
 pub(super) struct Merger<'a> {
     model: &'a Model<'a>,
     pins: Pins,
     angles: Angles,
-    /// Triangles that are gone stay in it, with no patch.
-    sheet: Sheet,
+    /// Removed triangles stay in it, with [`NONE`] as their patch.
+    mesh: HalfEdgeMesh,
     patch_of: Vec<u32>,
     patches: Patches,
     /// The triangles that are left, as of the last round.
     triangles: Vec<u32>,
     triangle_count: usize,
-    /// The points that may yet go, as of the last round.
+    /// The points that may still be removed, as of the last round.
     candidates: Vec<u32>,
-    nodes: Vec<Node>,
+    states: Vec<PointState>,
     round: u32,
     /// Stands in for a large source: the surface as it was when the tolerance passed [`THIN_WALL`].
     reference: Option<Source<'a>>,
@@ -91,30 +143,30 @@ pub(super) struct Merger<'a> {
     tolerance: f32,
 }
 
-/// The removal of a point, for a judge to allow or refuse.
+/// The removal of a point, as it is shown to a [`Validator`].
 pub(super) struct Change<'a> {
-    /// As it is before the change.
-    pub sheet: &'a Sheet,
+    /// The mesh before the change.
+    pub mesh: &'a HalfEdgeMesh,
     pub position: Vec3,
-    /// The triangles that go.
+    /// The triangles that are removed.
     pub old: &'a [u32],
-    /// The triangles that take the numbers of the first of those.
+    /// The new triangles, which reuse the numbers of the first of `old`.
     pub new: &'a [[Vec3; 3]],
 }
 
-/// Has the last word on a change, which is made if it returns true.
-type Judge<'a> = &'a mut dyn FnMut(&Change) -> bool;
+/// The last check of a change. If it returns true, the change is made.
+type Validator<'a> = &'a mut dyn FnMut(&Change) -> bool;
 
 /// What is known about a point.
 #[derive(Clone, Copy, Debug)]
-struct Node {
+struct PointState {
     /// A corner at it, or [`NONE`] if it is gone.
     corner: u32,
-    /// How far the chains that end here are from the source's, at most.
-    slack: f32,
+    /// An upper bound on how far the polylines that end here are from those of the source.
+    deviation: f32,
     /// The first round in which it is worth trying to remove.
     wait: u32,
-    /// What removing it costs at least, until its triangles or their patches change.
+    /// A lower bound on the cost of removing it, valid until its triangles or their patches change.
     least_cost: f32,
 }
 
@@ -125,9 +177,10 @@ impl<'a> Merger<'a> {
 
     /// Makes the changes that cost at most `tolerance`.
     fn reduce_within(&mut self, source: &Source<'a>, tolerance: f32) {
-        // Cheap changes go first, as each uses up some of what its neighbours may spend.
-        while self.tolerance * 1.3 < tolerance {
-            self.tolerance = (self.tolerance * 1.3).max(tolerance / 4.0);
+        // Cheap changes go first, since each uses up some of its neighbours' tolerance.
+        while self.tolerance * TOLERANCE_STEP < tolerance {
+            self.tolerance =
+                (self.tolerance * TOLERANCE_STEP).max(FIRST_TOLERANCE_SHARE * tolerance);
             self.run_round(source, 0);
         }
         self.tolerance = self.tolerance.max(tolerance);
@@ -143,24 +196,22 @@ impl<'a> Merger<'a> {
             let changes = self.run_round(source, count) as f32;
             let before = self.triangle_count as f32 + 2.0 * changes;
             if self.triangle_count > count {
-                // What costs nothing goes before anything else, however many rounds that takes.
+                let progress = changes / before;
                 let is_free = self.tolerance <= self.model.noise;
-                self.tolerance *= match changes / before {
-                    share if is_free && share > 0.002 => 1.0,
-                    0.1.. => 1.05,
-                    0.03.. => 1.2,
-                    0.005.. => 1.5,
-                    _ => 2.0,
-                };
+                if !(is_free && progress > FREE_PROGRESS) {
+                    let step = STEPS_BY_PROGRESS.iter().find(|step| progress >= step.0);
+                    self.tolerance *= step.map_or(IDLE_STEP, |step| step.1);
+                }
             }
         }
     }
 
-    /// Runs rounds until next to nothing changes, which on a small surface means nothing.
+    /// Runs rounds at the present tolerance until they are idle.
     fn settle(&mut self, source: &Source<'a>, floor: usize) {
         let mut idle = 0;
-        while self.triangle_count > floor && idle < 1 + 2 * usize::from(self.triangle_count < 500) {
-            let is_idle = self.run_round(source, floor) <= self.triangle_count / 100;
+        while self.triangle_count > floor && idle < idle_rounds(self.triangle_count) {
+            let is_idle =
+                self.run_round(source, floor) <= self.triangle_count / TRIANGLES_PER_IDLE_CHANGE;
             idle = if is_idle { idle + 1 } else { 0 };
         }
     }
@@ -176,43 +227,43 @@ impl<'a> Merger<'a> {
         let stand_in = self
             .reference
             .take()
-            .or_else(|| is_large.then(|| source.with_sheet(self.snapshot(usize::MAX).0)));
-        let mut compass = Compass::new(stand_in.as_ref().unwrap_or(source));
+            .or_else(|| is_large.then(|| source.with_mesh(self.snapshot(usize::MAX).0)));
+        let mut orientation = OrientationCheck::new(stand_in.as_ref().unwrap_or(source));
         let narrow = SLIVER * self.tolerance;
-        let mut passes = |&new: &[Vec3; 3]| is_fine && is_wider(new, narrow) || compass.agrees(new);
-        let judge = &mut |change: &Change| change.new.iter().all(&mut passes);
-        let removals = self.remove_points(floor, Removal::judged_by(judge));
+        let mut passes =
+            |&new: &[Vec3; 3]| is_fine && is_wider(new, narrow) || orientation.agrees(new);
+        let validator = &mut |change: &Change| change.new.iter().all(&mut passes);
+        let removals = self.remove_points(floor, Removal::validated_by(validator));
         self.reference = stand_in;
         merges + removals
     }
 
     /// One round that leaves the patches alone, and removes points down to `floor` triangles if
-    /// they cost at most `tolerance` and `judge` allows. Returns how many it removed.
-    pub fn thin(&mut self, tolerance: f32, floor: usize, judge: Judge) -> usize {
+    /// they cost at most `tolerance` and `validator` allows. Returns how many it removed.
+    pub fn decimate(&mut self, tolerance: f32, floor: usize, validator: Validator) -> usize {
         self.tolerance = self.tolerance.max(tolerance);
-        self.remove_points(floor, Removal::judged_by(judge))
+        self.remove_points(floor, Removal::validated_by(validator))
     }
 
     fn remove_points(&mut self, floor: usize, mut removal: Removal) -> usize {
         self.round += 1;
         let mut changes = 0;
         let mut candidates = std::mem::take(&mut self.candidates);
-        // A stride spreads the changes over the surface, in case the floor ends the round early.
         let stride = if self.triangle_count < 2 * floor {
-            16
+            SPREAD_STRIDE
         } else {
             1
         };
         for offset in 0..stride {
             for &point in candidates.iter().skip(offset).step_by(stride) {
-                let node = self.nodes[point as usize];
-                let is_due = node.wait <= self.round && node.least_cost <= self.tolerance;
+                let state = self.states[point as usize];
+                let is_due = state.wait <= self.round && state.least_cost <= self.tolerance;
                 if is_due && self.triangle_count > floor {
                     changes += usize::from(removal.remove(self, point));
                 }
             }
         }
-        candidates.retain(|&point| self.nodes[point as usize].corner != NONE);
+        candidates.retain(|&point| self.states[point as usize].corner != NONE);
         self.candidates = candidates;
         self.triangles
             .retain(|&triangle| self.patch_of[triangle as usize] != NONE);
@@ -222,12 +273,12 @@ impl<'a> Merger<'a> {
         changes
     }
 
-    /// Offers each patch to the neighbour that it is most nearly in a plane with.
+    /// Merges each patch with its most nearly coplanar neighbour, where the tolerance allows.
     fn merge_patches(&mut self) -> usize {
         for &triangle in &self.triangles {
             let own = self.patch_of[triangle as usize];
-            for edge in (3 * triangle..3 * triangle + 3).filter(|&edge| !self.sheet.is_hard(edge)) {
-                let other = self.patch_of[self.sheet.twins[edge as usize] as usize / 3];
+            for edge in (3 * triangle..3 * triangle + 3).filter(|&edge| !self.mesh.is_seam(edge)) {
+                let other = self.patch_of[self.mesh.twins[edge as usize] as usize / 3];
                 if own < other {
                     self.patches
                         .offer(own, other, self.angles.merge, self.round);
@@ -239,10 +290,10 @@ impl<'a> Merger<'a> {
             .merge_offered(self.model, self.angles.merge, self.tolerance);
         for &triangle in &self.triangles {
             let patch = &mut self.patch_of[triangle as usize];
-            let heir = self.patches.heir(*patch);
-            if std::mem::replace(patch, heir) != heir {
+            let root = self.patches.root(*patch);
+            if std::mem::replace(patch, root) != root {
                 for corner in 3 * triangle..3 * triangle + 3 {
-                    self.nodes[self.sheet.point(corner) as usize].least_cost = 0.0;
+                    self.states[self.mesh.point(corner) as usize].least_cost = 0.0;
                 }
             }
         }
@@ -253,15 +304,15 @@ impl<'a> Merger<'a> {
         let vertices = self
             .triangles
             .iter()
-            .map(|&t| self.sheet.triangle_vertices(t));
+            .map(|&t| self.mesh.triangle_vertices(t));
         vertices.collect::<Vec<_>>().into_flattened()
     }
 
-    /// The surface as it is now, and its tolerance. If it has more than `most` triangles, the target is
-    /// out of reach, and this is the surface from before the last, costly changes.
-    pub fn snapshot(&self, most: usize) -> (Sheet, f32) {
+    /// The present mesh and its tolerance. If it has more than `most` triangles, the target is out
+    /// of reach, and this returns the state from before the last, costly changes instead.
+    pub fn snapshot(&self, most: usize) -> (HalfEdgeMesh, f32) {
         let (vertices, tolerance) = self.state(most);
-        (Sheet::new(self.model, vertices), tolerance)
+        (HalfEdgeMesh::new(self.model, vertices), tolerance)
     }
 
     /// As [`snapshot`](Self::snapshot), with only the vertices of the triangles.

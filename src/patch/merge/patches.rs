@@ -1,10 +1,10 @@
-//! Patches that merge: each is a slab and the points of the source that it must hold.
+//! The patches during merging. Each has a list of source points, and a slab that holds them.
 
 use glam::Vec3;
 
 use crate::patch::{
     geometry::{Slab, area_normal},
-    structure::{Model, NONE, Partition, Sheet},
+    structure::{HalfEdgeMesh, Model, NONE, Partition},
 };
 
 /// All patches, by number.
@@ -12,7 +12,7 @@ pub(super) struct Patches {
     patches: Vec<Patch>,
     /// Linked lists of points, as the point and the next link.
     links: Vec<(u32, u32)>,
-    /// The patches that have an offer in this round.
+    /// The patches that have a partner in this round.
     offered: Vec<u32>,
     /// For each point, the last patch in whose list it was seen, for dropping repeats.
     seen: Vec<u32>,
@@ -27,21 +27,37 @@ struct Patch {
     tail: u32,
     length: u32,
     triangles: u32,
-    /// The patch that it has become part of, or itself.
-    heir: u32,
-    /// The best partner in this round, and how poor it is.
+    /// Its parent in the union-find forest of merged patches, or itself.
+    parent: u32,
+    /// Its best partner in this round, and the cost of that pair.
     offer: (u32, f32),
 }
 
 const NO_OFFER: (u32, f32) = (NONE, f32::INFINITY);
 
+/// A merge refits the slab unless one patch has more than this many times the points of the other.
+/// A refit visits all points of both, so always refitting takes quadratic time.
+const MAX_REFIT_RATIO: u32 = 8;
+
+/// Added to the difference of two normals, so that area still ranks exactly coplanar pairs.
+const COPLANAR_COST: f32 = 1e-12;
+
+/// The list of links grows by its length divided by this. Doubling it would set the peak memory of
+/// the whole run.
+const SPARE_LINKS_DIVISOR: usize = 8;
+
 impl Patches {
-    pub fn new(model: &Model, mut partition: Partition, sheet: &Sheet, patch_of: &[u32]) -> Self {
+    pub fn new(
+        model: &Model,
+        mut partition: Partition,
+        mesh: &HalfEdgeMesh,
+        patch_of: &[u32],
+    ) -> Self {
         partition.forget_triangles();
         let link_count: usize = (0..partition.count())
             .map(|p| partition.points(p).len())
             .sum();
-        let mut links = Vec::with_capacity(link_count + link_count / 8);
+        let mut links = Vec::with_capacity(link_count + link_count / SPARE_LINKS_DIVISOR);
         let patch = |(number, &slab): (usize, &Slab)| {
             let (points, head) = (partition.points(number), links.len() as u32);
             links.extend(points.iter().copied().zip(head + 1..));
@@ -54,14 +70,14 @@ impl Patches {
                 tail,
                 length: points.len() as u32,
                 triangles: 0,
-                heir: number as u32,
+                parent: number as u32,
                 offer: NO_OFFER,
             }
         };
         let mut patches: Vec<Patch> = partition.slabs.iter().enumerate().map(patch).collect();
         for (triangle, &number) in (0..).zip(patch_of) {
             let patch = &mut patches[number as usize];
-            patch.area += area_normal(sheet.corners(model, triangle)).length();
+            patch.area += area_normal(mesh.corners(model, triangle)).length();
             patch.triangles += 1;
         }
         Self {
@@ -85,14 +101,14 @@ impl Patches {
 
     /// The patch that `patch` is now a part of.
     #[inline]
-    pub fn heir(&mut self, patch: u32) -> u32 {
-        let mut heir = patch;
-        while self.patches[heir as usize].heir != heir {
-            let above = self.patches[self.patches[heir as usize].heir as usize].heir;
-            self.patches[heir as usize].heir = above;
-            heir = above;
+    pub fn root(&mut self, patch: u32) -> u32 {
+        let mut root = patch;
+        while self.patches[root as usize].parent != root {
+            let above = self.patches[self.patches[root as usize].parent as usize].parent;
+            self.patches[root as usize].parent = above;
+            root = above;
         }
-        heir
+        root
     }
 
     fn positions(&self, model: &Model, patch: u32) -> impl Iterator<Item = Vec3> {
@@ -110,23 +126,25 @@ impl Patches {
         if p.dot(q) < cosine && p != Vec3::ZERO && q != Vec3::ZERO {
             return;
         }
-        // A factor that changes with the round gives the second best partner its turn.
+        // A factor from 4 to 11 that changes with the round. Without it, a best pair that cannot
+        // merge would block the second best for ever.
         let hash =
             (a ^ b.rotate_left(16) ^ round.wrapping_mul(0x85eb_ca6b)).wrapping_mul(0x9e37_79b9);
-        let poorness =
-            (p.distance_squared(q) + 1e-12) * (one.area + other.area) * (4 + (hash >> 29)) as f32;
+        let cost = (p.distance_squared(q) + COPLANAR_COST)
+            * (one.area + other.area)
+            * (4 + (hash >> 29)) as f32;
         for (own, partner) in [(a, b), (b, a)] {
             let offer = &mut self.patches[own as usize].offer;
             if offer.0 == NONE {
                 self.offered.push(own);
             }
-            if poorness < offer.1 || offer.0 == NONE {
-                *offer = (partner, poorness);
+            if cost < offer.1 || offer.0 == NONE {
+                *offer = (partner, cost);
             }
         }
     }
 
-    /// Merges each patch with its best offer if one slab of `thickness` holds both. Returns how
+    /// Merges each patch with its best partner if one slab of `thickness` holds both. Returns how
     /// many merged.
     pub fn merge_offered(&mut self, model: &Model, cosine: f32, thickness: f32) -> usize {
         let mut merges = 0;
@@ -134,7 +152,7 @@ impl Patches {
             let own = self.offered[place];
             let partner = std::mem::replace(&mut self.patches[own as usize].offer, NO_OFFER).0;
             let is_repeat = self.patches[partner as usize].offer.0 == own;
-            let (a, b) = (self.heir(own), self.heir(partner));
+            let (a, b) = (self.root(own), self.root(partner));
             if a != b && !is_repeat {
                 merges += usize::from(self.merge(model, a, b, cosine, thickness));
             }
@@ -150,14 +168,13 @@ impl Patches {
         if kept.slab.normal.dot(gone.slab.normal) < cosine && gone.slab.normal != Vec3::ZERO {
             return false;
         }
-        // Turning the slab visits all points of both, which a far smaller patch is not worth.
-        let turns = kept.length <= 8 * gone.length;
-        let slab = if turns {
-            let turned = Slab::new(kept.slab.normal * kept.area + gone.slab.normal * gone.area);
+        let refits = kept.length <= MAX_REFIT_RATIO * gone.length;
+        let slab = if refits {
+            let refitted = Slab::new(kept.slab.normal * kept.area + gone.slab.normal * gone.area);
             let points = self
                 .positions(model, small)
                 .chain(self.positions(model, large));
-            turned
+            refitted
                 .with_all(points, thickness)
                 .filter(|slab| slab.normal != Vec3::ZERO)
         } else {
@@ -165,7 +182,7 @@ impl Patches {
         };
         let Some(slab) = slab else { return false };
         self.absorb(large, small, slab);
-        if turns {
+        if refits {
             self.drop_repeats(large, small);
         }
         true
@@ -178,7 +195,7 @@ impl Patches {
 
     /// Makes `gone` a part of `kept`. The `slab` holds both.
     pub fn absorb(&mut self, kept: u32, gone: u32, slab: Slab) {
-        self.patches[gone as usize].heir = kept;
+        self.patches[gone as usize].parent = kept;
         let gone = self.patches[gone as usize];
         let kept = &mut self.patches[kept as usize];
         self.links[kept.tail as usize].1 = gone.head;
@@ -188,7 +205,7 @@ impl Patches {
         kept.triangles += gone.triangles;
     }
 
-    /// The `stamp` is a number that has not been used before.
+    /// Removes repeated points from a patch's list. The `stamp` must not have been used before.
     fn drop_repeats(&mut self, patch: u32, stamp: u32) {
         let patch = &mut self.patches[patch as usize];
         let mut at = patch.head;
@@ -208,8 +225,8 @@ impl Patches {
         let patch = &mut self.patches[patch as usize];
         patch.slab = patch.slab.with(model.points[point as usize]);
         if self.links.len() == self.links.capacity() {
-            // Doubling would set the peak of the whole run's memory.
-            self.links.reserve_exact(self.links.len() / 8 + 16);
+            self.links
+                .reserve_exact(self.links.len() / SPARE_LINKS_DIVISOR + 16);
         }
         self.links.push((point, patch.head));
         (patch.head, patch.length) = (self.links.len() as u32 - 1, patch.length + 1);

@@ -1,10 +1,15 @@
-//! Where simplifying stops paying. Once handles and seams hold the count up, the last few
-//! triangles would cost the whole shape.
+//! Remembers the last good state for a target that is out of reach. Once handles and seams hold the
+//! count up, removing the last few triangles would ruin the shape.
 
 use std::collections::VecDeque;
 
-/// How many times the fewest triangles that can be reached a surface may have.
-const SLACK: f32 = 1.15;
+/// The state that is returned may have this many times the fewest triangles that can be reached.
+/// Nearer to 1 it is ruined too, and with more it misses the target by more than it has to.
+const MAX_EXCESS: f32 = 1.15;
+
+/// A state is stored only if the count has fallen by one part in this many, since each is a copy of
+/// the mesh.
+const MIN_STEP_DIVISOR: usize = 50;
 
 /// The recent states with nearly as few triangles as the last: their vertices and tolerances.
 #[derive(Default)]
@@ -14,12 +19,11 @@ impl Plateau {
     pub fn note(&mut self, vertices: Vec<u32>, tolerance: f32) {
         let count = vertices.len();
         self.0
-            .retain(|state| state.0.len() as f32 <= SLACK * count as f32);
-        // States that hardly differ are not worth their memory.
+            .retain(|state| state.0.len() as f32 <= MAX_EXCESS * count as f32);
         if self
             .0
             .back()
-            .is_none_or(|last| last.0.len() > count + count / 50)
+            .is_none_or(|last| last.0.len() > count + count / MIN_STEP_DIVISOR)
         {
             self.0.push_back((vertices, tolerance));
         }

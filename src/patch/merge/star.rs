@@ -1,11 +1,12 @@
-//! The triangles round a point, and the chains that meet there.
+//! The triangles round a point, and the polylines that meet there.
 
 use glam::Vec3;
 
 use super::Merger;
 use crate::patch::structure::{NONE, next, outline_weight, previous};
 
-/// The most triangles round a point that is removed.
+/// A point with more triangles is not removed, since triangulating its star again would be slow.
+/// Its valence falls as its neighbours go.
 const MAX_VALENCE: usize = 96;
 
 /// An edge from the centre, and the triangle counter-clockwise of it.
@@ -17,8 +18,8 @@ pub(super) struct Spoke {
     /// The far end.
     pub point: u32,
     pub position: Vec3,
-    pub is_hard: bool,
-    /// If it is part of a chain, how much moving that counts.
+    pub is_seam: bool,
+    /// Its [`outline_weight`], if it is part of a polyline.
     pub weight: Option<f32>,
 }
 
@@ -33,28 +34,29 @@ pub(super) struct Star {
 }
 
 impl Star {
-    /// Returns false if the point has too many triangles, or just two that lie back to back.
+    /// Collects the star of `point`. Returns false if it has too many triangles, or just two that
+    /// lie back to back.
     pub fn gather(&mut self, merger: &Merger, point: u32) -> bool {
-        let (model, sheet) = (merger.model, &merger.sheet);
+        let (model, mesh) = (merger.model, &merger.mesh);
         (self.point, self.position) = (point, model.points[point as usize]);
-        let spoke = |edge: u32, end: u32, patch, is_hard| Spoke {
+        let spoke = |edge: u32, end: u32, patch, is_seam| Spoke {
             edge,
             patch,
-            point: sheet.point(end),
-            position: sheet.position(model, end),
-            is_hard,
+            point: mesh.point(end),
+            position: mesh.position(model, end),
+            is_seam,
             weight: None,
         };
         self.spokes.clear();
         let mut turn = None;
-        for edge in sheet
-            .fan(merger.nodes[point as usize].corner)
+        for edge in mesh
+            .fan(merger.states[point as usize].corner)
             .take(MAX_VALENCE + 1)
         {
             let patch = merger.patch_of[edge as usize / 3];
             self.spokes
-                .push(spoke(edge, next(edge), patch, sheet.is_hard(edge)));
-            if turn.is_none() && sheet.twin(previous(edge)).is_none() {
+                .push(spoke(edge, next(edge), patch, mesh.is_seam(edge)));
+            if turn.is_none() && mesh.twin(previous(edge)).is_none() {
                 turn = Some(self.spokes.len());
             }
         }
@@ -75,7 +77,7 @@ impl Star {
         let mut before = self.spokes[self.spokes.len() - 1].patch;
         for spoke in &mut self.spokes {
             let normal = |patch| merger.patches.slab(patch).normal;
-            if spoke.is_hard {
+            if spoke.is_seam {
                 spoke.weight = Some(1.0);
             } else if spoke.patch != before {
                 let weight =
@@ -102,15 +104,16 @@ impl Star {
         place.checked_sub(self.spokes.len()).unwrap_or(place)
     }
 
-    /// The spokes that are parts of chains, with their places.
+    /// The spokes that are parts of polylines, with their places.
     #[inline]
-    pub fn chains(&self) -> impl Iterator<Item = (usize, &Spoke, f32)> {
+    pub fn polylines(&self) -> impl Iterator<Item = (usize, &Spoke, f32)> {
         let spokes = self.spokes.iter().enumerate();
         spokes.filter_map(|(place, spoke)| Some((place, spoke, spoke.weight?)))
     }
 
-    /// The first and last spoke of each run of triangles between chains, from the spoke `target`
-    /// round, or from the border in an open star. Places count on past the last spoke.
+    /// The first and last spoke of each sector, which is a run of triangles between two polylines.
+    /// They start at the spoke `target`, or at the border in an open star. Indices may run past the
+    /// last spoke, and need [`wrap`](Self::wrap).
     pub fn sectors(&self, target: usize) -> impl Iterator<Item = (usize, usize)> {
         let mut first = if self.is_open { 0 } else { target };
         let end = first + self.triangle_count();

@@ -1,22 +1,32 @@
-//! Meeting one target after another by boundary merging.
+//! Meets one target after another by boundary merging.
 
 use super::{Angles, Merger};
 use crate::patch::{
     Target,
-    structure::{Sheet, Source},
+    structure::{HalfEdgeMesh, Source},
 };
 
-/// The shares of the error that the first patches and chains get, and then their merging. A patch's
-/// thickness and the deviation of its chains may add up, and most of all in the first step.
+/// The share of the error that the first patches and polylines may use. A patch's thickness and the
+/// deviation of its polylines can add up, so a larger share often fails the measurement.
 const FIRST_SHARE: f32 = 0.6;
+/// The share that merging may use. A larger share fails more often, and a smaller one keeps more
+/// triangles.
 const MERGE_SHARE: f32 = 0.9;
 /// The share of the error that a measurement may show, as a denser one may find a little more.
 const MEASURED_SHARE: f32 = 0.98;
 
-/// Makes the levels of one source from one patchification.
+/// Each failed measurement tightens the next try by this factor once more, so that the retries end
+/// soon.
+const RETRY_CAUTION: f32 = 0.9;
+
+/// A try is tightened in proportion to its excess, but to no less than this share. One outlier
+/// would otherwise cost many triangles.
+const MIN_RETRY_SHARE: f32 = 0.5;
+
+/// Makes all levels of a source from one partition into patches.
 pub(in crate::patch) struct Merging<'a> {
     angles: Angles,
-    /// What is flat within this is cleaned, even if that is more than was asked for.
+    /// Anything flat within this tolerance is merged, even if the target does not need it.
     cleaning: f32,
     merger: Option<Merger<'a>>,
 }
@@ -30,13 +40,13 @@ impl<'a> Merging<'a> {
         }
     }
 
-    /// Frees the memory. A further target starts from the source.
-    fn release(&mut self) {
-        self.merger = None;
-    }
-
     /// The surface for a target in the model's frame, and about how far it is from the source.
-    pub fn reach(&mut self, source: &Source<'a>, goal: Target, is_last: bool) -> (Sheet, f32) {
+    pub fn reach(
+        &mut self,
+        source: &Source<'a>,
+        goal: Target,
+        is_last: bool,
+    ) -> (HalfEdgeMesh, f32) {
         match goal {
             Target::Error(error) => self.within(source, error, is_last),
             Target::Triangles(count) => {
@@ -47,27 +57,28 @@ impl<'a> Merging<'a> {
                 }
                 merger.reduce_to(source, count);
                 let state = merger.state(count);
-                self.sheet_of(source, state, is_last)
+                self.mesh_of(source, state, is_last)
             }
         }
     }
 
-    /// The last sheet is linked after the merger is freed, or the two would set the peak of memory.
-    fn sheet_of(
+    /// Builds the half-edge mesh of a state. For the last level it frees the merger first, or the
+    /// two together would set the peak of memory.
+    fn mesh_of(
         &mut self,
         source: &Source,
         (vertices, tolerance): (Vec<u32>, f32),
         is_last: bool,
-    ) -> (Sheet, f32) {
+    ) -> (HalfEdgeMesh, f32) {
         if is_last {
-            self.release();
+            self.merger = None;
         }
-        (Sheet::new(source.model, vertices), tolerance)
+        (HalfEdgeMesh::new(source.model, vertices), tolerance)
     }
 
     /// Tolerances only estimate the error, so the result is measured, and made again with tighter
     /// ones if need be.
-    fn within(&mut self, source: &Source<'a>, error: f32, is_last: bool) -> (Sheet, f32) {
+    fn within(&mut self, source: &Source<'a>, error: f32, is_last: bool) -> (HalfEdgeMesh, f32) {
         let (least, limit) = (
             self.cleaning.max(source.model.noise),
             MEASURED_SHARE * error,
@@ -78,18 +89,18 @@ impl<'a> Merging<'a> {
             let merger = self.merger.get_or_insert_with(start);
             merger.reduce_within(source, least.max(MERGE_SHARE * aim));
             let state = merger.state(usize::MAX);
-            let (sheet, tolerance) = self.sheet_of(source, state, is_last);
+            let (mesh, tolerance) = self.mesh_of(source, state, is_last);
             let distance = if tolerance > least {
-                source.distance_to(&sheet)
+                source.distance_to(&mesh)
             } else {
                 0.0
             };
             if distance <= limit {
-                return (sheet, tolerance);
+                return (mesh, tolerance);
             }
-            self.release();
-            caution *= 0.9;
-            aim *= caution * (limit / distance).max(0.5);
+            self.merger = None;
+            caution *= RETRY_CAUTION;
+            aim *= caution * (limit / distance).max(MIN_RETRY_SHARE);
         }
     }
 }

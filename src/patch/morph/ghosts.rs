@@ -1,30 +1,39 @@
-//! Vertices in the middle of a coarse triangle, which exist only as the ends of a morph.
+//! Ghost vertices, which lie inside a coarse triangle and exist only as the ends of a morph.
 
 use glam::Vec3;
 
-use super::shore::Landing;
+use super::projection::Projection;
 use crate::{
     mesh::{Influences, Semantic, TriMesh},
     patch::{
-        drawn::Drawn,
-        structure::{Model, NONE, Sheet},
+        indexed::IndexedLevel,
+        structure::{HalfEdgeMesh, Model, NONE},
     },
 };
+
+/// A projection with more than this weight on one corner reuses that vertex and needs no ghost. The
+/// rest allows for rounding.
+const AT_CORNER: f32 = 0.9999;
 
 /// The ghosts of one primitive.
 pub(super) struct Ghosts<'a> {
     model: &'a Model<'a>,
-    sheet: &'a Sheet,
-    coarser: &'a Drawn,
+    mesh: &'a HalfEdgeMesh,
+    coarser: &'a IndexedLevel,
     primitive: usize,
     ghosts: TriMesh,
-    /// The places among the attributes of each set of joints and of its weights.
+    /// The indices among the attributes of each set of joints and of its weights.
     skins: Vec<(usize, usize)>,
     influences: Influences,
 }
 
 impl<'a> Ghosts<'a> {
-    pub fn new(model: &'a Model, sheet: &'a Sheet, coarser: &'a Drawn, primitive: usize) -> Self {
+    pub fn new(
+        model: &'a Model,
+        mesh: &'a HalfEdgeMesh,
+        coarser: &'a IndexedLevel,
+        primitive: usize,
+    ) -> Self {
         let ghosts = model.primitives[primitive].gather(&[]);
         let slot = |semantic| {
             ghosts
@@ -35,7 +44,7 @@ impl<'a> Ghosts<'a> {
         let skin = |set| slot(Semantic::Joints(set)).zip(slot(Semantic::Weights(set)));
         Self {
             model,
-            sheet,
+            mesh,
             coarser,
             primitive,
             skins: (0..).map_while(skin).collect(),
@@ -44,24 +53,24 @@ impl<'a> Ghosts<'a> {
         }
     }
 
-    /// The index of a vertex or ghost that is at `landing` and has the attributes found at `own`.
-    /// Without `own`, the chart is gone, and `vertex` keeps its attributes.
-    pub fn place(&mut self, vertex: u32, landing: Landing, own: Option<Landing>) -> u32 {
-        let mesh = &self.coarser.primitives[self.primitive];
-        let position = match landing.triangle {
+    /// The index of a vertex or ghost that is at `projection` and has the attributes found at
+    /// `own`. Without `own`, the chart is gone, and `vertex` keeps its attributes.
+    pub fn place(&mut self, vertex: u32, projection: Projection, own: Option<Projection>) -> u32 {
+        let coarse = &self.coarser.primitives[self.primitive];
+        let position = match projection.triangle {
             NONE => self.model.position(vertex),
-            _ => self.position(landing),
+            _ => self.position(projection),
         };
-        if let Some(Landing {
+        if let Some(Projection {
             triangle, weights, ..
         }) = own
         {
             let corners = self.coarser.corners.as_chunks::<3>().0[triangle as usize];
             let nearest = corners[weights.max_position()];
-            if weights.max_element() > 0.9999 && mesh.positions[nearest as usize] == position {
+            if weights.max_element() > AT_CORNER && coarse.positions[nearest as usize] == position {
                 return nearest;
             }
-            self.push_blend(mesh, corners, weights);
+            self.push_blend(coarse, corners, weights);
         } else {
             let (source, index) = (
                 &self.model.primitives[self.primitive],
@@ -72,20 +81,20 @@ impl<'a> Ghosts<'a> {
             }
         }
         self.ghosts.positions.push(position);
-        (mesh.positions.len() + self.ghosts.positions.len() - 1) as u32
+        (coarse.positions.len() + self.ghosts.positions.len() - 1) as u32
     }
 
-    /// In model units, and exact at a corner.
-    fn position(&self, landing: Landing) -> Vec3 {
-        let vertices = self.sheet.triangle_vertices(landing.triangle);
+    /// The position of a projection in model units. It is exact at a corner.
+    fn position(&self, projection: Projection) -> Vec3 {
+        let vertices = self.mesh.triangle_vertices(projection.triangle);
         let corners = vertices.map(|vertex| self.model.position(vertex).as_dvec3());
-        let base = corners[landing.weights.max_position()];
-        let offsets = (0..3).map(|i| (corners[i] - base) * f64::from(landing.weights[i]));
+        let base = corners[projection.weights.max_position()];
+        let offsets = (0..3).map(|i| (corners[i] - base) * f64::from(projection.weights[i]));
         offsets.fold(base, |sum, offset| sum + offset).as_vec3()
     }
 
-    fn push_blend(&mut self, mesh: &TriMesh, corners: [u32; 3], weights: Vec3) {
-        for (out, attribute) in self.ghosts.attributes.iter_mut().zip(&mesh.attributes) {
+    fn push_blend(&mut self, coarse: &TriMesh, corners: [u32; 3], weights: Vec3) {
+        for (out, attribute) in self.ghosts.attributes.iter_mut().zip(&coarse.attributes) {
             let rows = corners.map(|corner| attribute.row(corner as usize));
             let (nearest, start) = (rows[weights.max_position()], out.values.len());
             out.values.extend_from_slice(nearest);
@@ -110,18 +119,18 @@ impl<'a> Ghosts<'a> {
                 }
             }
         }
-        self.blend_skin(mesh, corners, weights);
+        self.blend_skin(coarse, corners, weights);
     }
 
     /// Sets the joints and weights of the newest ghost.
-    fn blend_skin(&mut self, mesh: &TriMesh, corners: [u32; 3], shares: Vec3) {
+    fn blend_skin(&mut self, coarse: &TriMesh, corners: [u32; 3], shares: Vec3) {
         if self.skins.is_empty() {
             return;
         }
         self.influences.clear();
         for (corner, share) in corners.into_iter().zip(shares.to_array()) {
             for &(joints, weights) in &self.skins {
-                let row = |slot: usize| mesh.attributes[slot].row(corner as usize);
+                let row = |slot: usize| coarse.attributes[slot].row(corner as usize);
                 self.influences.add(row(joints), row(weights), share);
             }
         }

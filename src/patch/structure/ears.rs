@@ -1,25 +1,38 @@
-//! Triangulating a polygon in space by clipping ears, the sharpest first.
+//! Triangulates a polygon in space by ear clipping, with dynamic programming as the fallback.
 
 use glam::{Vec2, Vec3};
 
-use crate::patch::geometry::{area_normal, longest_squared, project};
+use crate::patch::geometry::{area_normal, longest_squared, project, self_crossing};
 
-/// The most corners of a polygon for which all triangulations are tried when clipping fails.
-const EXHAUSTIVE: usize = 48;
-/// The most corners of a polygon whose triangles are made to follow a curved surface, or
-/// whose shadow crosses itself.
-const CURVED: usize = 160;
+/// The most corners for which all triangulations are searched when clipping fails. The search takes
+/// cubic time, and a polygon that is refused only costs a retry on another outline.
+const MAX_SEARCHED: usize = 48;
+/// The same limit for polygons that clipping cannot serve at all: those on a curved surface, and
+/// those whose projection crosses itself.
+const MAX_SEARCHED_CURVED: usize = 160;
 /// The rank of a corner that is no ear.
 const UNFIT: f32 = f32::NEG_INFINITY;
 
+/// The weight of an ear's cosine with the polygon's normal, against the cosine of its angle. With
+/// less, sharp ears that stand on edge are clipped first.
+const FLATNESS_WEIGHT: f32 = 4.0;
+
+/// The power of that cosine in the exhaustive search. A high power lets a small tilt outweigh a
+/// better shape.
+const FLATNESS_POWER: i32 = 8;
+
+/// A surface is curved if two of its unit normals are this far apart. With less, rounding sends
+/// flat faces to the slow search.
+const MIN_CURVATURE: f32 = 0.01;
+
 /// Triangulates one polygon after another, reusing its memory.
 #[derive(Debug, Default)]
-pub(in crate::patch) struct Clipper {
-    /// The result, as places in the polygon.
+pub(in crate::patch) struct EarClipper {
+    /// The result, as indices into the polygon.
     pub triangles: Vec<[u32; 3]>,
     /// The corners that are left, in order.
     corners: Vec<Corner>,
-    /// For each pair of places, the rank of the best triangulation between them, and the apex.
+    /// For each pair of corners, the rank of the best triangulation between them, and its apex.
     table: Vec<(f32, usize)>,
 }
 
@@ -33,15 +46,15 @@ struct Corner {
     blocked: bool,
 }
 
-/// What a triangle must be like.
-struct Standard<'a> {
+/// The polygon, and what its triangles must satisfy.
+struct Criteria<'a> {
     points: &'a [Vec3],
     normal: Vec3,
     cosine: f32,
     noise: f32,
 }
 
-impl Standard<'_> {
+impl Criteria<'_> {
     /// The cosine between the triangle and the normal, unless it is too steep or has no width.
     #[inline]
     fn facing(&self, corners: [Vec3; 3]) -> Option<f32> {
@@ -53,44 +66,26 @@ impl Standard<'_> {
             .filter(|&cosine| cosine >= self.cosine)
     }
 
-    /// Whether two sides cross when seen along the normal, so that corners of another layer mislead
-    /// the clipping.
-    fn shadow_crosses_itself(&self) -> bool {
-        let flat: Vec<Vec2> = project(self.points, self.normal).collect();
-        let sides = || {
-            flat.iter()
-                .zip(flat.iter().cycle().skip(1))
-                .map(|(&p, &q)| [p, q])
-        };
-        let parts = |[p, q]: [Vec2; 2], [r, s]: [Vec2; 2]| {
-            (q - p).perp_dot(r - p) * (q - p).perp_dot(s - p) < 0.0
-        };
-        sides().enumerate().any(|(at, own)| {
-            sides()
-                .take(at)
-                .any(|other| parts(own, other) && parts(other, own))
-        })
-    }
-
     /// Sharp ears that lie flat come first.
     #[inline]
     fn rank(&self, places: [u32; 3]) -> f32 {
         let [a, b, c] = places.map(|place| self.points[place as usize]);
         self.facing([a, b, c]).map_or(UNFIT, |facing| {
             let lengths = (a.distance_squared(b) * c.distance_squared(b)).sqrt();
-            (a - b).dot(c - b) / lengths + 4.0 * facing
+            (a - b).dot(c - b) / lengths + FLATNESS_WEIGHT * facing
         })
     }
 }
 
-impl Clipper {
+impl EarClipper {
     /// Fills `self.triangles` with triangles that are wider than `noise` and whose cosine with the
     /// unit `normal` is at least `cosine`. Returns whether it found such a triangulation.
     ///
     /// Triangles that all face the normal cover each place as often as the polygon winds round it,
-    /// so they cannot overlap within a simple polygon, and follow one whose shadow crosses itself.
+    /// so they cannot overlap within a simple polygon, and follow one whose projection crosses
+    /// itself.
     pub fn clip(&mut self, points: &[Vec3], normal: Vec3, cosine: f32, noise: f32) -> bool {
-        let standard = Standard {
+        let criteria = Criteria {
             points,
             normal,
             cosine,
@@ -101,45 +96,49 @@ impl Clipper {
             0..3 => false,
             3 => {
                 self.triangles.push([0, 1, 2]);
-                standard.facing([points[0], points[1], points[2]]).is_some()
+                criteria.facing([points[0], points[1], points[2]]).is_some()
             }
-            4 | 5 => self.try_all(&standard),
+            4 | 5 => self.try_all(&criteria),
             count => {
-                let worth_a_search =
-                    || count <= EXHAUSTIVE || count <= CURVED && standard.shadow_crosses_itself();
-                self.clip_ears(&standard) || worth_a_search() && self.try_all(&standard)
+                let worth_a_search = || {
+                    count <= MAX_SEARCHED
+                        || count <= MAX_SEARCHED_CURVED && self_crossing(points, normal).is_some()
+                };
+                self.clip_ears(&criteria) || worth_a_search() && self.try_all(&criteria)
             }
         }
     }
 
-    /// As [`clip`](Self::clip), for a gap in a surface whose normals at the `points` are `leanings`.
-    /// The new edges run where the surface bends least, as along a cylinder.
+    /// As [`clip`](Self::clip), for a gap in a surface whose normals at the `points` are
+    /// `surface_normals`. The new edges run where the surface bends least, as along a cylinder.
     pub fn clip_curved(
         &mut self,
         points: &[Vec3],
-        leanings: &[Vec3],
+        surface_normals: &[Vec3],
         normal: Vec3,
         cosine: f32,
         noise: f32,
     ) -> bool {
-        let standard = Standard {
+        let criteria = Criteria {
             points,
             normal,
             cosine,
             noise,
         };
-        let is_curved = leanings.iter().any(|own| own.distance(leanings[0]) > 0.01);
+        let is_curved = surface_normals
+            .iter()
+            .any(|own| own.distance(surface_normals[0]) > MIN_CURVATURE);
         let rank = |[left, right]: [f32; 2], places @ [from, _, to]: [usize; 3], _| {
-            standard.facing(places.map(|place| points[place]))?;
-            let sag = (points[to] - points[from]).dot(leanings[to] - leanings[from]);
+            criteria.facing(places.map(|place| points[place]))?;
+            let sag = (points[to] - points[from]).dot(surface_normals[to] - surface_normals[from]);
             Some(left.min(0.0) + right.min(0.0) - sag.abs())
         };
-        is_curved && points.len() <= CURVED && self.search(points.len(), rank)
+        is_curved && points.len() <= MAX_SEARCHED_CURVED && self.search(points.len(), rank)
             || self.clip(points, normal, cosine, noise)
     }
 
-    fn clip_ears(&mut self, standard: &Standard) -> bool {
-        let flat = project(standard.points, standard.normal);
+    fn clip_ears(&mut self, criteria: &Criteria) -> bool {
+        let flat = project(criteria.points, criteria.normal);
         self.corners.clear();
         self.corners
             .extend((0..).zip(flat).map(|(place, flat)| Corner {
@@ -148,17 +147,17 @@ impl Clipper {
                 rank: UNFIT,
                 blocked: false,
             }));
-        (0..self.corners.len()).for_each(|at| self.rank(standard, at));
+        (0..self.corners.len()).for_each(|at| self.rank(criteria, at));
         while self.corners.len() > 2 {
-            let Some(ear) = self.best_ear(standard.noise) else {
+            let Some(ear) = self.best_ear(criteria.noise) else {
                 return false;
             };
             self.triangles
                 .push(self.ear(ear).map(|corner| corner.place));
             self.corners.remove(ear);
             let count = self.corners.len();
-            self.rank(standard, ear % count);
-            self.rank(standard, (ear + count - 1) % count);
+            self.rank(criteria, ear % count);
+            self.rank(criteria, (ear + count - 1) % count);
         }
         true
     }
@@ -172,13 +171,13 @@ impl Clipper {
     }
 
     #[inline]
-    fn rank(&mut self, standard: &Standard, at: usize) {
-        let rank = standard.rank(self.ear(at).map(|corner| corner.place));
+    fn rank(&mut self, criteria: &Criteria, at: usize) {
+        let rank = criteria.rank(self.ear(at).map(|corner| corner.place));
         (self.corners[at].rank, self.corners[at].blocked) = (rank, false);
     }
 
-    /// The best ear with no other corner inside. If there is none, the shadow crosses itself, and
-    /// what is inside belongs to another layer.
+    /// The best ear with no other corner inside. If there is none, the projection crosses itself
+    /// and the corners inside belong to another layer, so this returns the best ear of all.
     fn best_ear(&mut self, noise: f32) -> Option<usize> {
         for _ in 0..2 {
             while let Some(ear) = self.best_unblocked() {
@@ -219,19 +218,19 @@ impl Clipper {
     }
 
     /// Finds the triangulation whose worst triangle is best.
-    fn try_all(&mut self, standard: &Standard) -> bool {
-        self.search(standard.points.len(), |[left, right], places, to_beat| {
+    fn try_all(&mut self, criteria: &Criteria) -> bool {
+        self.search(criteria.points.len(), |[left, right], places, to_beat| {
             let sides = Some(left.min(right)).filter(|&sides| sides > to_beat)?;
-            let corners = places.map(|place| standard.points[place]);
-            let facing = standard.facing(corners)?;
+            let corners = places.map(|place| criteria.points[place]);
+            let facing = criteria.facing(corners)?;
             let shape = area_normal(corners).length() / longest_squared(corners);
-            Some(sides.min(shape * facing.powi(8)))
+            Some(sides.min(shape * facing.powi(FLATNESS_POWER)))
         })
     }
 
-    /// Finds the best triangulation of `count` corners by dynamic programming. `rank` is given the
-    /// ranks of the parts beside a triangle, which are infinite if empty, the triangle, and the best
-    /// rank so far. It ranks the three together.
+    /// Finds the best triangulation of `count` corners by dynamic programming. `rank` rates a
+    /// triangle together with the two parts beside it. It is given the ranks of those parts
+    /// (infinite if empty), the triangle, and the best rank so far.
     fn search(
         &mut self,
         count: usize,
@@ -277,7 +276,7 @@ mod tests {
     use super::*;
 
     fn clipped_area(points: &[Vec3]) -> Option<f32> {
-        let mut clipper = Clipper::default();
+        let mut clipper = EarClipper::default();
         clipper.clip(points, Vec3::Z, 0.5, 1e-6).then(|| {
             assert_eq!(clipper.triangles.len(), points.len() - 2);
             let area = |t: &[u32; 3]| area_normal(t.map(|i| points[i as usize])).z.abs() / 2.0;
@@ -296,7 +295,7 @@ mod tests {
     }
 
     #[test]
-    fn ramp_whose_shadow_crosses_itself_is_followed() {
+    fn ramp_whose_projection_crosses_itself_is_followed() {
         let at = |step: u32, radius: f32| {
             let angle = step as f32 * 0.2;
             (Vec2::from_angle(angle) * radius).extend(0.01 * angle)

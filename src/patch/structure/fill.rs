@@ -1,14 +1,15 @@
-//! Replacing every patch with triangles on its simplified outline.
+//! Replaces every patch with triangles on its simplified outline.
 
 use std::ops::Range;
 
 use glam::Vec3;
 use rayon::prelude::*;
 
-use super::{NONE, Outlines, Sheet, next};
+use super::{HalfEdgeMesh, NONE, Outlines, next};
 use crate::patch::geometry::{area_normal, is_fold};
 
-/// How often a patch is tried again on a finer outline before it keeps its own triangles.
+/// How often a patch is tried again on a finer outline before it keeps its own triangles. Each
+/// retry also refills its neighbours, so more are slow, while fewer leave patches unsimplified.
 const RETRIES: u8 = 3;
 
 /// One patch with its simplified outline.
@@ -39,20 +40,20 @@ pub(in crate::patch) trait Filler: Send {
     /// How many patches are worth a task of their own.
     const BATCH: usize;
 
-    /// Appends triangles, as three corners of the source each, whose boundary is the polygon.
-    /// Fails with the place of the trouble, if it is known.
+    /// Appends triangles whose boundary is the polygon, each as three corners of the source. On
+    /// failure, it returns where the problem is, if that is known.
     fn fill(&mut self, polygon: Polygon, corners: &mut Vec<u32>) -> Result<(), Option<Vec3>>;
 }
 
 /// The surface that replaces the patches. It has the topology of the source.
 pub(in crate::patch) struct Filled {
-    pub sheet: Sheet,
+    pub mesh: HalfEdgeMesh,
     /// The patch of each triangle.
     pub patch_of: Vec<u32>,
 }
 
-/// Fills each patch. One that cannot be filled, or that clashes with another, gets a finer outline
-/// and another try, and at last keeps its own triangles. So this always ends with a sound surface.
+/// Fills each patch. One that cannot be filled, or that conflicts with another, is tried again on a
+/// finer outline, and in the end keeps its own triangles. The result is therefore always valid.
 pub(in crate::patch) fn fill<F: Filler>(
     outlines: &mut Outlines,
     filler: impl Fn() -> F + Sync,
@@ -66,17 +67,17 @@ pub(in crate::patch) fn fill<F: Filler>(
     };
     loop {
         while !work.pending.is_empty() {
-            for (patch, trouble) in work.fill_pending(outlines, &filler) {
-                work.retreat(outlines, patch, trouble);
+            for (patch, problem) in work.fill_pending(outlines, &filler) {
+                work.refine_failed(outlines, patch, problem);
             }
         }
         let (filled, corners) = work.assemble(outlines);
-        let clashes = work.clashes(outlines, &filled, &corners);
-        if clashes.is_empty() {
+        let conflicts = work.conflicts(outlines, &filled, &corners);
+        if conflicts.is_empty() {
             return filled;
         }
-        for (patch, trouble) in clashes {
-            work.retreat(outlines, patch, Some(trouble));
+        for (patch, problem) in conflicts {
+            work.refine_failed(outlines, patch, Some(problem));
         }
     }
 }
@@ -100,7 +101,7 @@ impl Work {
         let mut pending = std::mem::take(&mut self.pending);
         pending.sort_unstable();
         pending.dedup();
-        // A patch with nothing to lose is best as it is.
+        // A patch that would lose no point keeps its own triangles.
         pending.retain(|&patch| {
             self.fills[patch as usize] = None;
             let points = outlines.partition.points(patch as usize);
@@ -130,19 +131,20 @@ impl Work {
                         self.corners.extend_from_slice(&corners[range]);
                         self.fills[patch as usize] = Some(start..self.corners.len() as u32);
                     }
-                    Err(trouble) => failed.push((patch as usize, trouble)),
+                    Err(problem) => failed.push((patch as usize, problem)),
                 }
             }
         }
         failed
     }
 
-    /// Refines the outline of a patch that failed: more each time, and at last wholly.
-    fn retreat(&mut self, outlines: &mut Outlines, patch: usize, trouble: Option<Vec3>) {
+    /// Refines the outline of a patch that failed. Each failure restores more points, and the last
+    /// restores all.
+    fn refine_failed(&mut self, outlines: &mut Outlines, patch: usize, problem: Option<Vec3>) {
         self.fills[patch] = None;
         self.failures[patch] += 1;
         let neighbours = match self.failures[patch] {
-            failures @ ..=RETRIES => outlines.refine(patch, failures.into(), trouble),
+            failures @ ..=RETRIES => outlines.refine(patch, failures.into(), problem),
             _ => outlines.restore(patch),
         };
         if neighbours.is_empty() {
@@ -176,43 +178,50 @@ impl Work {
             }
             patch_of.resize(corners.len() / 3, patch as u32);
         }
-        let vertices = corners.iter().map(|&corner| outlines.sheet.vertex(corner));
-        let sheet = Sheet::new(outlines.model, vertices.collect());
-        (Filled { sheet, patch_of }, corners)
+        let vertices = corners.iter().map(|&corner| outlines.mesh.vertex(corner));
+        let mesh = HalfEdgeMesh::new(outlines.model, vertices.collect());
+        (Filled { mesh, patch_of }, corners)
     }
 
-    /// The filled patches that have an edge which another has too, or that fold over a neighbour.
-    fn clashes(&self, outlines: &Outlines, filled: &Filled, corners: &[u32]) -> Vec<(usize, Vec3)> {
-        let (model, source, sheet) = (outlines.model, outlines.sheet, &filled.sheet);
-        let triangles = 0..sheet.triangle_count() as u32;
+    /// The filled patches that duplicate another's edge or fold over a neighbour, and where they
+    /// do.
+    fn conflicts(
+        &self,
+        outlines: &Outlines,
+        filled: &Filled,
+        corners: &[u32],
+    ) -> Vec<(usize, Vec3)> {
+        let (model, source, mesh) = (outlines.model, outlines.mesh, &filled.mesh);
+        let triangles = 0..mesh.triangle_count() as u32;
         let normals: Vec<_> = triangles
-            .map(|t| area_normal(sheet.corners(model, t)))
+            .map(|t| area_normal(mesh.corners(model, t)))
             .collect();
         let facing = |t: usize| outlines.partition.slabs[filled.patch_of[t] as usize].normal;
         let folds =
             |a: usize, b: usize| is_fold(normals[a], normals[b]) && !is_fold(facing(a), facing(b));
-        let mut clashes: Vec<(usize, Vec3)> = Vec::new();
+        let mut conflicts: Vec<(usize, Vec3)> = Vec::new();
         for (edge, &corner) in (0u32..).zip(corners) {
             let patch = filled.patch_of[edge as usize / 3] as usize;
-            if self.fills[patch].is_none() || clashes.last().is_some_and(|last| last.0 == patch) {
+            if self.fills[patch].is_none() || conflicts.last().is_some_and(|last| last.0 == patch) {
                 continue;
             }
-            // A side of the polygon lacks a twin exactly if its chain does, and no other edge may.
+            // A side of the polygon lacks a twin exactly if its polyline does, and no other edge
+            // may.
             let ends_with =
-                |run: &[u32]| source.point(next(run[run.len() - 1])) == sheet.point(next(edge));
+                |run: &[u32]| source.point(next(run[run.len() - 1])) == mesh.point(next(edge));
             let is_open = source.twin(corner).is_none()
                 && outlines
                     .runs(patch)
                     .any(|run| run[0] == corner && ends_with(run));
-            let is_sound = match sheet.twin(edge) {
+            let is_valid = match mesh.twin(edge) {
                 Some(twin) => !is_open && !folds(edge as usize / 3, twin as usize / 3),
-                None => is_open && source.twins[corner as usize] == sheet.twins[edge as usize],
+                None => is_open && source.twins[corner as usize] == mesh.twins[edge as usize],
             };
-            if !is_sound {
-                let ends = [edge, next(edge)].map(|corner| sheet.position(model, corner));
-                clashes.push((patch, ends[0].midpoint(ends[1])));
+            if !is_valid {
+                let ends = [edge, next(edge)].map(|corner| mesh.position(model, corner));
+                conflicts.push((patch, ends[0].midpoint(ends[1])));
             }
         }
-        clashes
+        conflicts
     }
 }

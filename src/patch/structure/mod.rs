@@ -1,27 +1,27 @@
-//! The structure that all patch methods share: a welded surface, its patches and their outlines.
+//! What all patch methods share: the welded half-edge mesh, its patches and their outlines.
 
-mod compass;
+mod attribute_metric;
 mod ears;
 mod fill;
+mod half_edge;
 mod model;
+mod orientation;
 mod outline;
-mod paint;
 mod partition;
 mod pins;
-mod sheet;
 mod soup;
 mod source;
 mod stitch;
 mod tree;
 
-pub(super) use compass::Compass;
-pub(super) use ears::Clipper;
+pub(super) use ears::EarClipper;
 pub(super) use fill::{Filled, Filler, Polygon, fill};
+pub(super) use half_edge::{BORDER, HalfEdgeMesh, NON_MANIFOLD, NONE, find_twins, next, previous};
 pub(super) use model::{Model, Shading};
+pub(super) use orientation::OrientationCheck;
 pub(super) use outline::{Outlines, outline_weight};
-pub(super) use partition::{Growth, Partition};
+pub(super) use partition::{GrowthLimits, Partition};
 pub(super) use pins::Pins;
-pub(super) use sheet::{BORDER, NONE, Sheet, TANGLE, find_twins, next, previous};
 pub(super) use soup::Soup;
 pub(super) use source::Source;
 pub(super) use stitch::stitch;

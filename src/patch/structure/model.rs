@@ -5,20 +5,43 @@ use std::collections::HashMap;
 
 use glam::Vec3;
 
-use super::paint::Paint;
+use super::attribute_metric::AttributeMetric;
 use crate::mesh::{Attribute, Bounds, Frame, Semantic, Sets, TriMesh, Weld, weld_positions};
 
-/// Normals with a smaller dot product than this differ.
+/// Normals with a smaller cosine than this differ. A higher value turns an exporter's rounding into
+/// seams, and a lower one smooths over shallow creases.
 const SAME_NORMAL: f32 = 0.9999;
 
-/// The vertices of the source, which are the only ones that a level has.
+/// Other attribute values are equal within this share of their size, a few steps of an `f32`.
+const SAME_VALUE: f32 = 1e-6;
+
+/// The rounding error of a position, as a share of the largest coordinate or of the diagonal. It is
+/// a few steps of an `f32`: with less, flat faces do not count as flat.
+const NOISE_SHARE: f32 = 1e-6;
+
+/// Caps that error, as a share of the diagonal, so that a model far from the origin keeps its
+/// detail.
+const MAX_NOISE: f32 = 1e-4;
+
+/// The coarsest step of decimal coordinates that is taken for rounding, as a share of the diagonal.
+/// A coarser step means that the model was designed in round numbers, and is exact.
+const MAX_ROUNDING: f32 = 5e-5;
+
+/// About how many positions are printed to find that step. Printing all would be slow.
+const ROUNDING_SAMPLES: usize = 200;
+
+/// Attribute errors under this share of the diagonal count as zero. Otherwise the rounding of
+/// texture coordinates would keep a flat face from becoming two triangles.
+const INVISIBLE_ATTRIBUTE_ERROR: f32 = 1e-4;
+
+/// The vertices of the source. A level uses a subset of them, and adds none.
 pub(in crate::patch) struct Model<'a> {
     pub primitives: &'a [TriMesh],
     /// The number of each primitive's first vertex.
     firsts: Vec<u32>,
     /// The point of each vertex.
     pub point_of: Vec<u32>,
-    /// The distinct positions, in `frame`, as all lengths here are.
+    /// The distinct positions. Like all lengths in this module, they are in `frame`.
     pub points: Vec<Vec3>,
     pub frame: Frame,
     pub bounds: Bounds,
@@ -27,7 +50,7 @@ pub(in crate::patch) struct Model<'a> {
     pub noise: f32,
     /// For each vertex, up to the last that has a normal.
     shading: Vec<Shading>,
-    pub paint: Paint,
+    pub metric: AttributeMetric,
     /// For each point that others have been joined to, the vertex whose position they all take.
     anchors: HashMap<u32, u32>,
 }
@@ -57,13 +80,16 @@ impl<'a> Model<'a> {
             frame,
             bounds: Bounds::of_points([bounds.min, bounds.max].map(|p| frame.enter(p).into())),
             diagonal,
-            noise: (1e-6 * farthest).max(1e-6 * diagonal).min(1e-4 * diagonal),
-            paint: Paint::new(primitives, frame, diagonal),
+            noise: (NOISE_SHARE * farthest)
+                .max(NOISE_SHARE * diagonal)
+                .min(MAX_NOISE * diagonal),
+            metric: AttributeMetric::new(primitives, frame, diagonal),
             anchors: HashMap::new(),
         }
     }
 
-    /// Makes each set of points one, at the vertex that `anchors` gives for its first.
+    /// Welds each set of points into one. `anchors` gives, for each set's first point, the vertex
+    /// whose position the whole set takes.
     pub(super) fn join_points(&mut self, mut sets: Sets, anchors: HashMap<u32, u32>) {
         for point in self.point_of.iter_mut().filter(|p| **p != Weld::UNUSED) {
             *point = sets.find(*point);
@@ -85,7 +111,7 @@ impl<'a> Model<'a> {
     pub fn rounding(&self) -> f32 {
         let positions = self.primitives.iter().flat_map(|mesh| &mesh.positions);
         let sample = positions
-            .step_by(self.point_of.len() / 200 + 1)
+            .step_by(self.point_of.len() / ROUNDING_SAMPLES + 1)
             .flat_map(|p| p.to_array());
         let rounding = 2.0 * self.frame.enter_length(decimal_step(sample));
         if rounding <= self.rounding_limit() {
@@ -95,9 +121,9 @@ impl<'a> Model<'a> {
         }
     }
 
-    /// The most that rounding explains. Anything coarser is a design in round numbers.
+    /// The largest deviation that rounding can explain.
     pub fn rounding_limit(&self) -> f32 {
-        self.noise.max(5e-5 * self.diagonal)
+        self.noise.max(MAX_ROUNDING * self.diagonal)
     }
 
     /// The vertices of every triangle of the source, in order.
@@ -109,7 +135,7 @@ impl<'a> Model<'a> {
         })
     }
 
-    /// Whether two corners of the triangle are at one point, which leaves it out of any sheet.
+    /// Whether two corners of the triangle are at one point, which leaves it out of any mesh.
     #[inline]
     pub fn is_degenerate(&self, triangle: [u32; 3]) -> bool {
         let [a, b, c] = triangle.map(|vertex| self.point_of[vertex as usize]);
@@ -152,8 +178,8 @@ impl<'a> Model<'a> {
     /// How far the attributes of `vertex` are from those that `weights` blend from `corners`, as
     /// a length. All four are of one primitive.
     #[inline]
-    pub fn paint_gap(&self, vertex: u32, corners: [u32; 3], weights: Vec3) -> f32 {
-        if self.paint.is_empty() {
+    pub fn attribute_distance(&self, vertex: u32, corners: [u32; 3], weights: Vec3) -> f32 {
+        if self.metric.is_empty() {
             return 0.0;
         }
         let (primitive, index) = self.locate(vertex);
@@ -167,21 +193,25 @@ impl<'a> Model<'a> {
         };
         let corners = corners.map(|corner| (corner - self.firsts[primitive]) as usize);
         let mesh = &self.primitives[primitive];
-        self.paint
-            .gap(primitive, mesh, index, corners, weights, span)
+        self.metric
+            .distance(primitive, mesh, index, corners, weights, span)
     }
 
-    /// The [`paint_gap`](Self::paint_gap) that counts as an error: what is too small to see does
-    /// not keep a flat face from becoming two triangles.
+    /// The [`attribute_distance`](Self::attribute_distance), or zero if that is too small to see.
     #[inline]
-    pub fn paint_error(&self, vertex: u32, corners: [u32; 3], weights: Vec3) -> f32 {
-        let gap = self.paint_gap(vertex, corners, weights);
-        if gap < 1e-4 * self.diagonal { 0.0 } else { gap }
+    pub fn attribute_error(&self, vertex: u32, corners: [u32; 3], weights: Vec3) -> f32 {
+        let gap = self.attribute_distance(vertex, corners, weights);
+        if gap < INVISIBLE_ATTRIBUTE_ERROR * self.diagonal {
+            0.0
+        } else {
+            gap
+        }
     }
 }
 
-/// The unit of the last digit of the largest number, had all been written with as many decimals,
-/// or as many digits, as the longest needs.
+/// Estimates the step to which `numbers` were rounded when they were written as text. A writer
+/// keeps a fixed count either of decimals or of significant digits, so this takes the coarser of
+/// the two.
 fn decimal_step(numbers: impl Iterator<Item = f32>) -> f32 {
     let shape = |number: f32| {
         let text = format!("{number:e}");
@@ -212,7 +242,7 @@ fn rows_agree(attribute: &Attribute, i: usize, j: usize, faceted: bool) -> bool 
         _ => a
             .iter()
             .zip(b)
-            .all(|(a, b)| (a - b).abs() <= 1e-6 * a.abs()),
+            .all(|(a, b)| (a - b).abs() <= SAME_VALUE * a.abs()),
     }
 }
 

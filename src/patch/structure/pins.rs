@@ -1,21 +1,21 @@
 //! The points that no method may remove.
 
-use super::{BORDER, Model, Sheet, TANGLE, next};
+use super::{BORDER, HalfEdgeMesh, Model, NON_MANIFOLD, next};
 use crate::mesh::Semantic;
 
-/// The points that stay in every level, and why.
+/// For each point, flags that say why it stays in every level.
 #[derive(Clone, Debug)]
 pub(in crate::patch) struct Pins(Vec<u8>);
 
 impl Pins {
     const LOCKED: u8 = 1;
-    const TANGLED: u8 = 2;
+    const NON_MANIFOLD: u8 = 2;
 
-    pub fn new(model: &Model, sheet: &Sheet, lock_border: bool) -> Self {
+    pub fn new(model: &Model, mesh: &HalfEdgeMesh, lock_border: bool) -> Self {
         let mut pins = vec![0; model.points.len()];
-        for (primitive, mesh) in model.primitives.iter().enumerate() {
+        for (primitive, source) in model.primitives.iter().enumerate() {
             let first = model.first_vertex(primitive);
-            let locks = mesh
+            let locks = source
                 .attribute(&Semantic::Lock)
                 .map_or(&[][..], |a| &a.values);
             for (&lock, &point) in locks.iter().zip(&model.point_of[first as usize..]) {
@@ -25,28 +25,28 @@ impl Pins {
             }
         }
         let mut corners = vec![0u32; model.points.len()];
-        for (edge, &twin) in (0..).zip(&sheet.twins) {
-            corners[sheet.point(edge) as usize] += 1;
+        for (edge, &twin) in (0..).zip(&mesh.twins) {
+            corners[mesh.point(edge) as usize] += 1;
             let pin = match twin {
-                TANGLE => Self::TANGLED,
+                NON_MANIFOLD => Self::NON_MANIFOLD,
                 BORDER if lock_border => Self::LOCKED,
                 _ => continue,
             };
-            pins[sheet.point(edge) as usize] |= pin;
-            pins[sheet.point(next(edge)) as usize] |= pin;
+            pins[mesh.point(edge) as usize] |= pin;
+            pins[mesh.point(next(edge)) as usize] |= pin;
         }
-        // Where one fan does not hold all of a point's corners, several surfaces meet.
-        for (edge, &point) in (0..).zip(&sheet.points) {
+        // A point whose corners form more than one fan is non-manifold too.
+        for (edge, &point) in (0..).zip(&mesh.points) {
             let count = std::mem::take(&mut corners[point as usize]);
-            if count > 0 && sheet.fan(edge).count() != count as usize {
-                pins[point as usize] |= Self::TANGLED;
+            if count > 0 && mesh.fan(edge).count() != count as usize {
+                pins[point as usize] |= Self::NON_MANIFOLD;
             }
         }
         Self(pins)
     }
 
     #[inline]
-    pub fn holds(&self, point: u32) -> bool {
+    pub fn is_pinned(&self, point: u32) -> bool {
         self.0[point as usize] != 0
     }
 
@@ -56,12 +56,12 @@ impl Pins {
 
     /// Whether the surface is not a manifold at this point.
     #[inline]
-    pub fn is_tangled(&self, point: u32) -> bool {
-        self.0[point as usize] & Self::TANGLED != 0
+    pub fn is_non_manifold(&self, point: u32) -> bool {
+        self.0[point as usize] & Self::NON_MANIFOLD != 0
     }
 
-    pub fn tangled_count(&self) -> usize {
+    pub fn non_manifold_count(&self) -> usize {
         let points = 0..self.0.len() as u32;
-        points.filter(|&point| self.is_tangled(point)).count()
+        points.filter(|&point| self.is_non_manifold(point)).count()
     }
 }

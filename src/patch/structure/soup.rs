@@ -1,16 +1,17 @@
-//! Loose triangles that can be searched by distance.
+//! A triangle soup with closest-triangle queries.
 
 use std::cell::OnceCell;
 
 use glam::Vec3;
 
-use super::{Model, Sheet, Tree};
-use crate::patch::geometry::on_triangle;
+use super::{HalfEdgeMesh, Model, Tree};
+use crate::patch::geometry::closest_on_triangle;
 
-/// Fewer triangles than this are searched faster without a tree.
-const FEW: usize = 24;
+/// Up to this many triangles are searched one by one, since building a tree would cost more than it
+/// saves.
+const MAX_LINEAR_SEARCH: usize = 24;
 
-/// The corners of some triangles.
+/// Unconnected triangles. Their tree is built by the first query that needs it.
 pub(in crate::patch) struct Soup {
     pub triangles: Vec<[Vec3; 3]>,
     tree: OnceCell<Tree>,
@@ -24,15 +25,15 @@ impl Soup {
         }
     }
 
-    pub fn of(model: &Model, sheet: &Sheet) -> Self {
-        Self::new((0..sheet.triangle_count() as u32).map(|triangle| sheet.corners(model, triangle)))
+    pub fn of(model: &Model, mesh: &HalfEdgeMesh) -> Self {
+        Self::new((0..mesh.triangle_count() as u32).map(|triangle| mesh.corners(model, triangle)))
     }
 
     /// The triangle nearest to `point`, if that is within `bound`.
     pub fn nearest(&self, point: Vec3, bound: f32) -> Option<usize> {
-        let distance = |triangle: usize| on_triangle(point, self.triangles[triangle]).1;
+        let distance = |triangle: usize| closest_on_triangle(point, self.triangles[triangle]).1;
         let count = self.triangles.len();
-        if count <= FEW {
+        if count <= MAX_LINEAR_SEARCH {
             let near = (0..count)
                 .map(|t| (t, distance(t)))
                 .filter(|t| t.1 <= bound);

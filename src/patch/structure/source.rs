@@ -2,7 +2,7 @@
 
 use std::sync::OnceLock;
 
-use super::{Model, Pins, Sheet};
+use super::{HalfEdgeMesh, Model, Pins};
 use crate::{
     mesh::{Frame, TriMesh, number_by_first_use},
     metro::{Surface, largest_distance},
@@ -11,48 +11,49 @@ use crate::{
 /// The model's triangles, less the features that have been removed.
 pub(in crate::patch) struct Source<'a> {
     pub model: &'a Model<'a>,
-    pub sheet: Sheet,
+    pub mesh: HalfEdgeMesh,
     pub pins: Pins,
     surface: OnceLock<Surface>,
 }
 
 impl<'a> Source<'a> {
-    pub fn new(model: &'a Model, sheet: Sheet, lock_border: bool) -> Self {
-        let pins = Pins::new(model, &sheet, lock_border);
+    pub fn new(model: &'a Model, mesh: HalfEdgeMesh, lock_border: bool) -> Self {
+        let pins = Pins::new(model, &mesh, lock_border);
         Self {
             model,
-            sheet,
+            mesh,
             pins,
             surface: OnceLock::new(),
         }
     }
 
-    /// A coarser surface with the same pins.
-    pub fn with_sheet(&self, sheet: Sheet) -> Self {
+    /// The same model and pins with a coarser mesh.
+    pub fn with_mesh(&self, mesh: HalfEdgeMesh) -> Self {
         Self {
             model: self.model,
-            sheet,
+            mesh,
             pins: self.pins.clone(),
             surface: OnceLock::new(),
         }
     }
 
-    /// The largest two-sided distance to another sheet, measured as the error of a level is.
-    pub fn distance_to(&self, other: &Sheet) -> f32 {
+    /// The largest two-sided distance to another mesh, measured as the error of a level is.
+    pub fn distance_to(&self, other: &HalfEdgeMesh) -> f32 {
         largest_distance(self.surface(), &surface(self.model, other)).distance
     }
 
-    /// Building it runs parallel work, so this is not done under the lock.
+    /// The surface is built outside the lock: building runs parallel work, and a thread that waits
+    /// for that may steal a task which needs the same lock.
     pub(super) fn surface(&self) -> &Surface {
         self.surface.get().unwrap_or_else(|| {
-            let built = surface(self.model, &self.sheet);
+            let built = surface(self.model, &self.mesh);
             self.surface.get_or_init(|| built)
         })
     }
 }
 
-fn surface(model: &Model, sheet: &Sheet) -> Surface {
-    let mut triangles = sheet.points.as_chunks().0.to_vec();
+fn surface(model: &Model, mesh: &HalfEdgeMesh) -> Surface {
+    let mut triangles = mesh.points.as_chunks().0.to_vec();
     let (used, _) = number_by_first_use(&mut triangles, model.points.len());
     let positions = used
         .into_iter()

@@ -1,48 +1,50 @@
-//! Joining borders that run side by side, so that they are simplified as one and do not gape.
+//! Joins borders that run side by side, so that they are simplified as one and no gap opens.
 
 use std::collections::{HashMap, HashSet};
 
-use super::{BORDER, Model, Pins, Sheet, Tree, next};
+use super::{BORDER, HalfEdgeMesh, Model, Pins, Tree, next};
 use crate::mesh::Sets;
 
-/// The widest gap between two edges that is a crack, as a share of their length.
+/// The widest gap between two edges that counts as a crack, as a share of their length. A larger
+/// share joins separate parts that merely lie close, and a smaller one leaves cracks open.
 const CRACK_SHARE: f32 = 0.05;
 
-/// Joins the points of border edges that only rounding keeps apart, as where a CAD program has
-/// written each face by itself, and of those that face each other across a crack up to `size` wide.
-/// Returns the number of such cracks, or `None` if nothing is joined and `sheet` is still valid.
+/// Joins border edges that only rounding keeps apart, as where a CAD program has written each face
+/// by itself, and those that face each other across a crack up to `size` wide. Returns the number
+/// of such cracks, or `None` if nothing is joined and `mesh` is still valid.
 ///
-/// A crack that one loop of edges surrounds is left for a cap, which moves no point.
-pub(in crate::patch) fn stitch(model: &mut Model, sheet: &Sheet, size: f32) -> Option<usize> {
-    let borders: Vec<u32> = (0..sheet.points.len() as u32)
-        .filter(|&edge| sheet.twins[edge as usize] == BORDER)
+/// A crack inside a single loop of edges is left to feature removal, which caps it without moving a
+/// point.
+pub(in crate::patch) fn stitch(model: &mut Model, mesh: &HalfEdgeMesh, size: f32) -> Option<usize> {
+    let borders: Vec<u32> = (0..mesh.points.len() as u32)
+        .filter(|&edge| mesh.twins[edge as usize] == BORDER)
         .collect();
     if borders.is_empty() {
         return None;
     }
     let mut loops = Sets::new(model.points.len());
     for &edge in &borders {
-        loops.join(sheet.point(edge), sheet.point(next(edge)));
+        loops.join(mesh.point(edge), mesh.point(next(edge)));
     }
     let loop_of = loops.into_labels().0;
-    let loop_of = |edge: u32| loop_of[sheet.point(edge) as usize];
-    let pairs = facing_pairs(model, sheet, &borders, size, loop_of);
+    let loop_of = |edge: u32| loop_of[mesh.point(edge) as usize];
+    let pairs = facing_pairs(model, mesh, &borders, size, loop_of);
     if pairs.is_empty() {
         return None;
     }
 
-    let pins = Pins::new(model, sheet, false);
+    let pins = Pins::new(model, mesh, false);
     let (mut points, mut cracks) = (Sets::new(model.points.len()), HashSet::new());
     let mut vertex_at = HashMap::new();
     for (one, other, gap) in pairs {
         let corners = [one, next(other), other, next(one)];
-        let [a, b, c, d] = corners.map(|corner| sheet.point(corner));
+        let [a, b, c, d] = corners.map(|corner| mesh.point(corner));
         if [a, b, c, d].iter().any(|&point| pins.is_locked(point)) {
             continue;
         }
         points.join(a, b);
         points.join(c, d);
-        vertex_at.extend(corners.map(|corner| (sheet.point(corner), sheet.vertex(corner))));
+        vertex_at.extend(corners.map(|corner| (mesh.point(corner), mesh.vertex(corner))));
         if gap > model.noise {
             let [p, q] = [one, other].map(loop_of);
             cracks.insert([p.min(q), p.max(q)]);
@@ -56,14 +58,14 @@ pub(in crate::patch) fn stitch(model: &mut Model, sheet: &Sheet, size: f32) -> O
 /// The edges that are each other's best match, with the gap between them.
 fn facing_pairs(
     model: &Model,
-    sheet: &Sheet,
+    mesh: &HalfEdgeMesh,
     borders: &[u32],
     size: f32,
     loop_of: impl Fn(u32) -> u32,
 ) -> Vec<(u32, u32, f32)> {
     let ends = |place: u32| {
         let edge = borders[place as usize];
-        [edge, next(edge)].map(|corner| sheet.position(model, corner))
+        [edge, next(edge)].map(|corner| mesh.position(model, corner))
     };
     let tree = Tree::new(borders.len(), |place| {
         let [a, b] = ends(place);

@@ -1,10 +1,15 @@
-//! A hierarchy of boxes, for finding the triangle that is best by any measure that grows with
-//! distance.
+//! A bounding-volume hierarchy that finds the triangle with the least cost, for any cost that is at
+//! least the squared distance.
 
 use glam::{Vec3, Vec3A};
 
-use crate::mesh::{Bounds, Coded, Curve, sort_by_code};
+use crate::{
+    mesh::{Bounds, Coded, Curve, sort_by_code},
+    patch::geometry::centroid,
+};
 
+/// The most triangles in a leaf. Larger leaves take more cost evaluations, and smaller ones more
+/// memory.
 const LEAF_SIZE: usize = 3;
 
 /// Triangles, numbered as they were given.
@@ -36,14 +41,14 @@ impl Node {
     }
 }
 
-/// Kinds that share a bit only slow a search down.
+/// The bit of a kind. Two kinds may share one, which slows a search but does not change its result.
 fn bit(kind: u32) -> u32 {
     1 << (kind % 32)
 }
 
 impl Tree {
     pub fn new(count: usize, corners: impl Fn(u32) -> [Vec3; 3]) -> Self {
-        let center = |triangle| corners(triangle).iter().sum::<Vec3>() / 3.0;
+        let center = |triangle| centroid(corners(triangle));
         let curve = Curve::through(Bounds::of_points((0..count as u32).map(center)));
         let coded = |index| Coded {
             code: curve.code(center(index)),
@@ -131,7 +136,7 @@ impl Tree {
         self.best_above(least, bound, cost)
     }
 
-    /// No triangle below a node costs less than `least` says.
+    /// The search itself. `least` gives a lower bound on the cost of the triangles below a node.
     fn best_above(
         &self,
         least: impl Fn(&Node) -> f32,

@@ -1,4 +1,4 @@
-//! Changes of attributes, expressed as lengths so that one tolerance covers them and the shape.
+//! Measures attribute errors as lengths, so that one tolerance covers both them and the shape.
 
 use glam::{Vec2, Vec3};
 
@@ -7,35 +7,41 @@ use crate::{
     patch::geometry::{area_normal, weighted},
 };
 
-/// How much a texture that slides along the surface counts, beside a surface that moves as far.
-const SLIDE: f32 = 0.25;
-/// The share of the diagonal that a whole change of a colour channel or a skin weight counts as.
+/// The weight of a texture that slides along the surface, against a surface that moves as far. A
+/// higher weight keeps triangles on flat textured faces, and a lower one lets textures swim.
+const UV_WEIGHT: f32 = 0.25;
+/// The share of the diagonal that a change of 1 in a colour channel or a skin weight counts as. A
+/// higher share keeps triangles for faint gradients, and a lower one smears colours and joints.
 const WHOLE_CHANGE: f32 = 0.03;
 
-/// The share of a triangle's size that a normal counts as when it is a radian off. Shading that
-/// belongs to a narrow bevel then does not spread over the wide face beside it.
-const TILT: f32 = 0.1;
+/// The share of a triangle's size that a normal counts as when it is a radian off. With less, the
+/// shading of a narrow bevel spreads over the wide face beside it.
+const NORMAL_WEIGHT: f32 = 0.1;
 
-/// For each primitive, the attributes that steer simplification.
-pub(in crate::patch) struct Paint(Vec<Vec<Channel>>);
+/// A floor on twice the area of a primitive in texture space. A palette texture has next to no
+/// area, which would give its coordinates an enormous weight.
+const MIN_UV_AREA: f64 = 0.01;
+
+/// For each primitive, the attributes that count towards the error.
+pub(in crate::patch) struct AttributeMetric(Vec<Vec<Channel>>);
 
 struct Channel {
-    /// The place among the primitive's attributes.
+    /// The index among the primitive's attributes.
     slot: usize,
-    /// For skin weights, the place of their joints.
+    /// For skin weights, the index of their joints.
     joints: Option<usize>,
     /// The length that a change of 1 counts as, or for normals the share of a triangle's size.
     scale: f32,
 }
 
-impl Paint {
+impl AttributeMetric {
     pub fn new(primitives: &[TriMesh], frame: Frame, diagonal: f32) -> Self {
         let channels = |mesh: &TriMesh| {
             let channel = |(slot, attribute): (usize, &Attribute)| {
                 let mut joints = None;
                 let scale = match attribute.semantic {
-                    Semantic::TexCoord(_) => SLIDE * length_of_uv(mesh, attribute, frame),
-                    Semantic::Normal => TILT,
+                    Semantic::TexCoord(_) => UV_WEIGHT * length_of_uv(mesh, attribute, frame),
+                    Semantic::Normal => NORMAL_WEIGHT,
                     Semantic::Color(_) => WHOLE_CHANGE * diagonal,
                     Semantic::MorphPosition(_) => frame.enter_length(1.0),
                     Semantic::Weights(set) => {
@@ -64,15 +70,16 @@ impl Paint {
         Self(all)
     }
 
-    /// Whether no attribute steers.
+    /// Whether no attribute counts.
     #[inline]
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
     }
 
-    /// The largest difference between a vertex and a blend of three others. Its normal counts by
-    /// the `span` from it to the farthest of those.
-    pub fn gap(
+    /// The largest difference between a vertex and a blend of three others, as a length. The error
+    /// of the normal is scaled by `span`, the distance from the vertex to the farthest of the
+    /// three.
+    pub fn distance(
         &self,
         primitive: usize,
         mesh: &TriMesh,
@@ -101,7 +108,9 @@ impl Paint {
             };
             let squared: f32 = match channel.joints {
                 None => (0..values.width).map(|lane| difference(lane).powi(2)).sum(),
-                Some(slot) => skin_gap(&mesh.attributes[slot], values, vertex, corners, weights),
+                Some(slot) => {
+                    skin_distance_squared(&mesh.attributes[slot], values, vertex, corners, weights)
+                }
             };
             squared.sqrt() * channel.scale
         };
@@ -110,7 +119,7 @@ impl Paint {
 }
 
 /// The squared differences in the weights of the joints that move `vertex`.
-fn skin_gap(
+fn skin_distance_squared(
     joints: &Attribute,
     shares: &Attribute,
     vertex: usize,
@@ -129,8 +138,7 @@ fn skin_gap(
     moving.map(|b| difference(*b.0).powi(2)).sum()
 }
 
-/// The typical length on the surface of one unit of texture coordinates. A palette texture has
-/// next to no area, so the length is held to a few times the size of the primitive.
+/// The typical length on the surface of one unit of texture coordinates.
 fn length_of_uv(mesh: &TriMesh, uvs: &Attribute, frame: Frame) -> f32 {
     let (mut surface, mut texture) = (0.0, 0.0);
     for &triangle in &mesh.triangles {
@@ -139,5 +147,5 @@ fn length_of_uv(mesh: &TriMesh, uvs: &Attribute, frame: Frame) -> f32 {
         surface += f64::from(area_normal(corners).length());
         texture += f64::from((b - a).perp_dot(c - a).abs());
     }
-    (surface / texture.max(0.01)).sqrt() as f32
+    (surface / texture.max(MIN_UV_AREA)).sqrt() as f32
 }

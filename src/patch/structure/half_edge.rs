@@ -1,16 +1,20 @@
-//! Triangles that know their neighbours.
+//! The half-edge mesh that the patch methods work on.
 
 use glam::Vec3;
 
 use super::Model;
 use crate::patch::geometry::{area_normal, longest_squared};
 
+/// [`HalfEdgeMesh::typical_edge`] reads one edge in three of about this many. Its result only caps
+/// a tolerance, so a rough mean will do.
+const TYPICAL_EDGE_SAMPLES: usize = 1000;
+
 /// No point, edge or patch.
 pub(in crate::patch) const NONE: u32 = u32::MAX;
 /// The twin of an edge that has one triangle.
 pub(in crate::patch) const BORDER: u32 = u32::MAX;
-/// The twin of an edge that has more than two triangles, or two that disagree about the front.
-pub(in crate::patch) const TANGLE: u32 = u32::MAX - 1;
+/// The twin of an edge that has more than two triangles, or two with opposite windings.
+pub(in crate::patch) const NON_MANIFOLD: u32 = u32::MAX - 1;
 
 /// The edge that follows in the same triangle.
 #[inline]
@@ -31,18 +35,20 @@ pub(in crate::patch) fn previous(edge: u32) -> u32 {
 /// A surface made of a [`Model`]'s vertices, as half-edges. Triangle `t` has the edges `3 * t` to
 /// `3 * t + 2`, and an edge's number is also that of the corner where it starts.
 #[derive(Clone, Debug, Default)]
-pub(in crate::patch) struct Sheet {
+pub(in crate::patch) struct HalfEdgeMesh {
     /// The vertex at each corner.
     pub vertices: Vec<u32>,
     /// The point at each corner.
     pub points: Vec<u32>,
-    /// The edge that runs the other way in the neighbouring triangle, [`BORDER`] or [`TANGLE`].
+    /// The edge that runs the other way in the neighbouring triangle, [`BORDER`] or
+    /// [`NON_MANIFOLD`].
     pub twins: Vec<u32>,
-    /// Whether attributes end at each edge: it is a seam, or has no twin.
-    pub hard: Vec<bool>,
+    /// Whether attributes are discontinuous across each edge. An edge with no twin counts as a
+    /// seam.
+    pub seams: Vec<bool>,
 }
 
-impl Sheet {
+impl HalfEdgeMesh {
     /// The source without its degenerate triangles.
     pub fn of(model: &Model) -> Self {
         let mut vertices = Vec::with_capacity(3 * crate::mesh::triangle_count(model.primitives));
@@ -56,28 +62,28 @@ impl Sheet {
     pub fn new(model: &Model, vertices: Vec<u32>) -> Self {
         let point = |&vertex: &u32| model.point_of[vertex as usize];
         let points: Vec<u32> = vertices.iter().map(point).collect();
-        let mut sheet = Self {
+        let mut mesh = Self {
             twins: find_twins(&points, model.points.len()),
-            hard: vec![true; points.len()],
+            seams: vec![true; points.len()],
             vertices,
             points,
         };
-        for edge in 0..sheet.points.len() as u32 {
-            if let Some(twin) = sheet.twin(edge).filter(|&twin| twin < edge) {
-                sheet.link(model, edge, twin);
+        for edge in 0..mesh.points.len() as u32 {
+            if let Some(twin) = mesh.twin(edge).filter(|&twin| twin < edge) {
+                mesh.link(model, edge, twin);
             }
         }
-        sheet
+        mesh
     }
 
     /// Makes two edges twins, or leaves `edge` without one.
     #[inline]
     pub fn link(&mut self, model: &Model, edge: u32, twin: u32) {
         let continuous = |a, b| model.is_continuous(self.vertex(a), self.vertex(next(b)));
-        let hard = twin >= TANGLE || !(continuous(edge, twin) && continuous(twin, edge));
-        (self.twins[edge as usize], self.hard[edge as usize]) = (twin, hard);
-        if twin < TANGLE {
-            (self.twins[twin as usize], self.hard[twin as usize]) = (edge, hard);
+        let is_seam = twin >= NON_MANIFOLD || !(continuous(edge, twin) && continuous(twin, edge));
+        (self.twins[edge as usize], self.seams[edge as usize]) = (twin, is_seam);
+        if twin < NON_MANIFOLD {
+            (self.twins[twin as usize], self.seams[twin as usize]) = (edge, is_seam);
         }
     }
 
@@ -102,12 +108,12 @@ impl Sheet {
 
     #[inline]
     pub fn twin(&self, edge: u32) -> Option<u32> {
-        Some(self.twins[edge as usize]).filter(|&twin| twin < TANGLE)
+        Some(self.twins[edge as usize]).filter(|&twin| twin < NON_MANIFOLD)
     }
 
     #[inline]
-    pub fn is_hard(&self, edge: u32) -> bool {
-        self.hard[edge as usize]
+    pub fn is_seam(&self, edge: u32) -> bool {
+        self.seams[edge as usize]
     }
 
     #[inline]
@@ -122,9 +128,10 @@ impl Sheet {
         [at(a), at(b), at(c)]
     }
 
-    /// The mean length of some edges from all over the sheet.
+    /// The mean length of a sample of the edges.
     pub fn typical_edge(&self, model: &Model) -> f32 {
-        let edges = (0..self.points.len() as u32).step_by(3 * (self.points.len() / 1000) + 1);
+        let edges = (0..self.points.len() as u32)
+            .step_by(3 * (self.points.len() / TYPICAL_EDGE_SAMPLES) + 1);
         let count = edges.len() as f32;
         edges.map(|edge| self.length(model, edge)).sum::<f32>() / count
     }
@@ -134,8 +141,8 @@ impl Sheet {
             .distance(self.position(model, next(edge)))
     }
 
-    /// The corners at the same point that shared edges lead to: `corner`, those counter-clockwise
-    /// of it, and then, if the fan is open, those clockwise.
+    /// The fan of corners round a point: `corner`, those counter-clockwise of it, and then, if the
+    /// fan is open, those clockwise.
     #[inline]
     pub fn fan(&self, corner: u32) -> impl Iterator<Item = u32> {
         let mut clockwise = false;
@@ -153,8 +160,8 @@ impl Sheet {
         })
     }
 
-    /// The edge that follows `edge` round the region whose edges `bounds` picks out. Every edge
-    /// without a twin must be one of those.
+    /// The edge after `edge` on the boundary of a region. `bounds` tells which edges are on that
+    /// boundary, and must be true of every edge without a twin.
     #[inline]
     pub fn follow(&self, edge: u32, bounds: impl Fn(u32) -> bool) -> u32 {
         let mut after = next(edge);
@@ -164,8 +171,8 @@ impl Sheet {
         after
     }
 
-    /// The unit normal of each triangle. A needle, whose own is rounding error, takes that of the
-    /// neighbour along its longest edge, and has zero if there is none.
+    /// The unit normal of each triangle. A needle's own normal is rounding error, so it takes that
+    /// of the neighbour along its longest edge, or zero if there is none.
     pub fn normals(&self, model: &Model) -> Vec<Vec3> {
         let mut needles = Vec::new();
         let normal = |triangle: u32| {
@@ -235,9 +242,9 @@ pub(in crate::patch) fn find_twins(points: &[u32], point_count: usize) -> Vec<u3
                 (twins[edge as usize], twins[other]) = (seen.1, edge);
                 continue;
             }
-            (twins[edge as usize], twins[other]) = (TANGLE, TANGLE);
-            if taken < TANGLE {
-                twins[taken as usize] = TANGLE;
+            (twins[edge as usize], twins[other]) = (NON_MANIFOLD, NON_MANIFOLD);
+            if taken < NON_MANIFOLD {
+                twins[taken as usize] = NON_MANIFOLD;
             }
         }
         start = end as usize;

@@ -1,36 +1,49 @@
-//! From a sheet back to primitives.
+//! Turns a half-edge mesh back into indexed primitives.
 
 use glam::Vec3;
 
 use super::{
     geometry::area_normal,
-    structure::{Model, NONE, Shading, Sheet},
+    structure::{HalfEdgeMesh, Model, NONE, Shading},
 };
 use crate::mesh::{Attribute, Semantic, TriMesh};
 
-/// A flat-shaded triangle keeps a normal that has at least this cosine with its own, as both halves
-/// of a bent quad share one.
-const NEAR_ENOUGH: f32 = 0.98;
+/// A flat-shaded triangle keeps the normal of its vertices if the cosine with its own is above
+/// this. A higher value splits the vertices that the halves of a bent quad share, and a lower one
+/// shades faces visibly wrong.
+const KEPT_NORMAL_COSINE: f32 = 0.98;
 
-/// A level as it is drawn.
-pub(super) struct Drawn {
+/// The corners of a triangle count as having one normal if no component differs by more than this,
+/// which allows for an exporter's rounding.
+const SAME_FACE_NORMAL: f32 = 1e-3;
+
+/// Recomputed normals share a vertex if no component differs by more than this. It only has to
+/// absorb the rounding between coplanar triangles.
+const SAME_NEW_NORMAL: f32 = 1e-5;
+
+/// How many earlier vertices at a point are searched for a match. Without a limit, the hub of a
+/// large fan takes quadratic time. A missed match only costs a duplicate vertex.
+const MAX_COPIES_SEARCHED: usize = 16;
+
+/// The primitives of a level, and how they relate to the model and the half-edge mesh.
+pub(super) struct IndexedLevel {
     pub primitives: Vec<TriMesh>,
     /// For each primitive, the model's vertex that each of its vertices is a copy of.
     pub origins: Vec<Vec<u32>>,
-    /// For each corner of the sheet, the vertex in its primitive.
+    /// For each corner of the mesh, the vertex in its primitive.
     pub corners: Vec<u32>,
 }
 
-impl Drawn {
-    /// The triangles of `sheet`, and the `degenerate` ones that are in no sheet.
-    pub fn new(model: &Model, sheet: &Sheet, degenerate: &[[u32; 3]]) -> Self {
+impl IndexedLevel {
+    /// Indexes the triangles of `mesh`, followed by the `degenerate` ones, which it cannot hold.
+    pub fn new(model: &Model, mesh: &HalfEdgeMesh, degenerate: &[[u32; 3]]) -> Self {
         let mut parts = vec![Part::default(); model.primitives.len()];
         let mut copies = Copies {
             newest: vec![NONE; model.points.len()],
             all: Vec::new(),
         };
-        let mut corners = Vec::with_capacity(sheet.vertices.len());
-        let all = sheet.vertices.as_chunks().0.iter().chain(degenerate);
+        let mut corners = Vec::with_capacity(mesh.vertices.len());
+        let all = mesh.vertices.as_chunks().0.iter().chain(degenerate);
         for &vertices in all {
             let part = &mut parts[model.locate(vertices[0]).0];
             let normal = face_normal(model, vertices);
@@ -51,7 +64,7 @@ impl Drawn {
     }
 }
 
-/// The normal that a flat-shaded triangle needs, if its vertices do not have it.
+/// The new normal of a flat-shaded triangle, or `None` if those of its vertices will do.
 fn face_normal(model: &Model, vertices: [u32; 3]) -> Option<Vec3> {
     vertices
         .iter()
@@ -60,16 +73,18 @@ fn face_normal(model: &Model, vertices: [u32; 3]) -> Option<Vec3> {
     let [a, b, c] = vertices.map(|vertex| Vec3::from_slice(normals.row(model.locate(vertex).1)));
     let corners = vertices.map(|vertex| model.points[model.point_of[vertex as usize] as usize]);
     let face = area_normal(corners).try_normalize()?;
-    let is_right = a.abs_diff_eq(b, 1e-3) && a.abs_diff_eq(c, 1e-3) && a.dot(face) > NEAR_ENOUGH;
+    let is_right = a.abs_diff_eq(b, SAME_FACE_NORMAL)
+        && a.abs_diff_eq(c, SAME_FACE_NORMAL)
+        && a.dot(face) > KEPT_NORMAL_COSINE;
     (!is_right).then_some(face)
 }
 
-/// One primitive in the making.
+/// A primitive that is being built.
 #[derive(Clone, Default)]
 struct Part {
     origins: Vec<u32>,
     triangles: Vec<[u32; 3]>,
-    /// The vertices that get another normal than their origin has.
+    /// The vertices whose normal is recomputed, with that normal.
     normals: Vec<(u32, Vec3)>,
 }
 
@@ -88,8 +103,8 @@ impl Part {
                 match attribute.semantic {
                     Semantic::Normal => normal.write_to_slice(row),
                     Semantic::Tangent => {
-                        let square = Vec3::from_slice(row).reject_from_normalized(normal);
-                        square
+                        let perpendicular = Vec3::from_slice(row).reject_from_normalized(normal);
+                        perpendicular
                             .normalize_or(normal.any_orthonormal_vector())
                             .write_to_slice(row);
                     }
@@ -101,17 +116,19 @@ impl Part {
     }
 }
 
-/// The vertices made so far, in a list for each point, so that unindexed input comes out indexed.
+/// The vertices made so far, in a linked list for each point. Equal ones are shared, so that
+/// unindexed input comes out indexed.
 struct Copies {
     newest: Vec<u32>,
-    all: Vec<Made>,
+    all: Vec<VertexCopy>,
 }
 
-struct Made {
+struct VertexCopy {
     origin: u32,
     normal: Option<Vec3>,
-    /// In its primitive.
+    /// Its index in its primitive.
     index: u32,
+    /// The previous copy at the same point, or [`NONE`].
     older: u32,
 }
 
@@ -124,25 +141,24 @@ impl Copies {
         normal: Option<Vec3>,
     ) -> u32 {
         let newest = &mut self.newest[model.point_of[origin as usize] as usize];
-        let is_same = |copy: &&Made| match (copy.normal, normal) {
+        let is_same = |copy: &&VertexCopy| match (copy.normal, normal) {
             (None, None) => are_identical(model, copy.origin, origin),
             (Some(a), Some(b)) => {
-                a.abs_diff_eq(b, 1e-5) && model.is_continuous(copy.origin, origin)
+                a.abs_diff_eq(b, SAME_NEW_NORMAL) && model.is_continuous(copy.origin, origin)
             }
             _ => false,
         };
-        // A short search keeps the hub of a huge fan linear.
         let list = std::iter::successors(self.all.get(*newest as usize), |c| {
             self.all.get(c.older as usize)
         });
-        if let Some(copy) = list.take(16).find(is_same) {
+        if let Some(copy) = list.take(MAX_COPIES_SEARCHED).find(is_same) {
             return copy.index;
         }
         let index = part.origins.len() as u32;
         part.origins.push(origin);
         part.normals.extend(normal.map(|normal| (index, normal)));
         let older = std::mem::replace(newest, self.all.len() as u32);
-        self.all.push(Made {
+        self.all.push(VertexCopy {
             origin,
             normal,
             index,

@@ -4,56 +4,56 @@ use glam::Vec3;
 
 use crate::patch::{
     geometry::polygon_normal,
-    structure::{Model, NONE, Sheet, next, previous},
+    structure::{HalfEdgeMesh, Model, NONE, next, previous},
 };
 
-/// The most edges in a loop that is closed, as that takes time by their square.
+/// The most edges in a loop that is capped, since capping takes quadratic time.
 const MAX_EDGES: usize = 20_000;
 
 /// A loop that passes no point twice.
 #[derive(Clone, Debug)]
-pub(super) struct Rim {
+pub(super) struct EdgeLoop {
     /// The edges of the surface that stays, last first, so that they go round the cap
     /// counter-clockwise.
     pub edges: Vec<u32>,
-    /// Where each starts.
+    /// The position at which each edge starts.
     pub positions: Vec<Vec3>,
 }
 
-impl Rim {
-    /// The loops of the edges that `bounds` picks out, which include all that have no twin, as far
-    /// as they are `wanted`.
+impl EdgeLoop {
+    /// The `wanted` loops among the edges for which `bounds` is true. It must be true of every edge
+    /// without a twin.
     pub fn all(
         model: &Model,
-        sheet: &Sheet,
+        mesh: &HalfEdgeMesh,
         bounds: impl Fn(u32) -> bool,
         mut wanted: impl FnMut(&[u32]) -> bool,
     ) -> Vec<Self> {
-        let mut visited = vec![false; sheet.points.len()];
+        let mut visited = vec![false; mesh.points.len()];
         let mut depth_of = vec![NONE; model.points.len()];
-        let (mut path, mut rims) = (Vec::new(), Vec::new());
-        for first in (0..sheet.points.len() as u32).filter(|&edge| bounds(edge)) {
+        let (mut path, mut loops) = (Vec::new(), Vec::new());
+        for first in (0..mesh.points.len() as u32).filter(|&edge| bounds(edge)) {
             let mut edge = first;
             while !std::mem::replace(&mut visited[edge as usize], true) {
-                depth_of[sheet.point(edge) as usize] = path.len() as u32;
+                depth_of[mesh.point(edge) as usize] = path.len() as u32;
                 path.push(edge);
-                edge = sheet.follow(edge, &bounds);
+                edge = mesh.follow(edge, &bounds);
                 // The path has come back to one of its points, so it ends in a loop.
-                let depth = depth_of[sheet.point(edge) as usize] as usize;
+                let depth = depth_of[mesh.point(edge) as usize] as usize;
                 if let Some(edges) = path.get(depth..) {
                     edges
                         .iter()
-                        .for_each(|&e| depth_of[sheet.point(e) as usize] = NONE);
+                        .for_each(|&e| depth_of[mesh.point(e) as usize] = NONE);
                     if (3..=MAX_EDGES).contains(&edges.len()) && wanted(edges) {
                         let edges: Vec<u32> = edges.iter().rev().copied().collect();
-                        let positions = edges.iter().map(|&e| sheet.position(model, e)).collect();
-                        rims.push(Self { edges, positions });
+                        let positions = edges.iter().map(|&e| mesh.position(model, e)).collect();
+                        loops.push(Self { edges, positions });
                     }
                     path.truncate(depth);
                 }
             }
         }
-        rims
+        loops
     }
 
     /// The normal of the cap, twice as long as its area.
@@ -84,7 +84,7 @@ impl Rim {
     }
 
     /// The mean of the `normals` of the surface along the loop. It is shorter the more they differ.
-    pub fn surroundings(&self, normals: &[Vec3]) -> Vec3 {
+    pub fn mean_normal(&self, normals: &[Vec3]) -> Vec3 {
         let weighted = self
             .edges
             .iter()
@@ -94,7 +94,7 @@ impl Rim {
     }
 
     /// The normal of the surface round the loop at each of its positions.
-    pub fn leanings(&self, normals: &[Vec3]) -> Vec<Vec3> {
+    pub fn surface_normals(&self, normals: &[Vec3]) -> Vec<Vec3> {
         let normal = |edge: &u32| normals[*edge as usize / 3];
         let others = self.edges[1..].iter().chain(&self.edges);
         self.edges
@@ -112,27 +112,32 @@ impl Rim {
     }
 
     /// Whether a cap of these triangles would repeat an edge of a triangle that `stays`.
-    pub fn clashes(&self, sheet: &Sheet, cap: &[[u32; 3]], stays: impl Fn(u32) -> bool) -> bool {
+    pub fn conflicts(
+        &self,
+        mesh: &HalfEdgeMesh,
+        cap: &[[u32; 3]],
+        stays: impl Fn(u32) -> bool,
+    ) -> bool {
         self.diagonals(cap).any(|[from, to]| {
-            let end = sheet.point(to);
-            sheet.fan(from).any(|corner| {
+            let end = mesh.point(to);
+            mesh.fan(from).any(|corner| {
                 stays(corner / 3)
                     && [next(corner), previous(corner)]
-                        .map(|c| sheet.point(c))
+                        .map(|c| mesh.point(c))
                         .contains(&end)
             })
         })
     }
 
     /// The vertices of a cap, which are those of the surface round it.
-    pub fn cap_vertices(&self, sheet: &Sheet, cap: &[[u32; 3]]) -> impl Iterator<Item = u32> {
+    pub fn cap_vertices(&self, mesh: &HalfEdgeMesh, cap: &[[u32; 3]]) -> impl Iterator<Item = u32> {
         cap.as_flattened()
             .iter()
-            .map(|&place| sheet.vertex(self.edges[place as usize]))
+            .map(|&place| mesh.vertex(self.edges[place as usize]))
     }
 }
 
-/// The distance between two of the `points` that are about as far apart as any.
+/// An estimate of the largest distance between two `points`, in linear time.
 pub(super) fn diameter(points: &[Vec3]) -> f32 {
     let farthest = |from: Vec3| {
         let by_distance = |a: &Vec3, b: &Vec3| {
