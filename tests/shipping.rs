@@ -5,6 +5,7 @@
 #[path = "pipeline/ball.rs"]
 #[expect(dead_code, reason = "one kind of model is enough here")]
 mod ball;
+mod support;
 
 use std::{
     env, fs,

@@ -6,7 +6,7 @@
 
 #[path = "../common/mod.rs"]
 mod common;
-#[path = "../../tests/patch/heap.rs"]
+#[path = "../../tests/support/heap.rs"]
 mod heap;
 #[path = "../../tests/patch/parts.rs"]
 #[expect(dead_code, reason = "the tests use the rest")]

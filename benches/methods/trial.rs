@@ -30,7 +30,7 @@ impl Trial {
         let settings = settings(method, levels);
         let once = || {
             let source = subject.surface.clone();
-            let (chain, bytes) = with_peak(|| Chain::build(source, &settings));
+            let (chain, bytes) = with_peak(1, || Chain::build(source, &settings));
             let chain = chain?;
             let seconds = chain.simplify_seconds;
             let level = last_level(chain);

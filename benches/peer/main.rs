@@ -12,6 +12,7 @@
 mod common;
 mod errors;
 mod games;
+#[path = "../../tests/support/heap.rs"]
 mod heap;
 mod plot;
 mod scaling;

@@ -5,10 +5,12 @@ use bevy_geomorph::{chain::Method, glam::Vec3, mesh::TriMesh};
 use crate::{
     Subject,
     common::Outcome,
-    heap::peak_of,
+    heap::with_peak,
     simplifier::Simplifier,
     support::shapes::{fan, rock, unindexed},
 };
+
+const THREADS: usize = 2;
 
 pub fn print(base: Subject) -> Outcome<()> {
     let cells = (10.0 * base.mesh.triangles.len() as f64 / 12.0)
@@ -28,11 +30,13 @@ pub fn print(base: Subject) -> Outcome<()> {
     );
     println!("| Mesh | Triangles | Simplifying, ns | Measuring, ns | Peak heap, bytes |");
     println!("|---|--:|--:|--:|--:|");
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(2).build()?;
+    let pool = rayon::ThreadPoolBuilder::new()
+        .num_threads(THREADS)
+        .build()?;
     for Subject { name, mesh } in subjects {
-        let run = || pool.install(|| Simplifier::Ours(Method::Hybrid).time(&mesh));
-        let (first, peak) = peak_of(run);
-        let mut timings = [first?, run()?, run()?];
+        let run = || Simplifier::Ours(Method::Hybrid).time(&mesh);
+        let (first, peak) = with_peak(THREADS, run);
+        let mut timings = [first?, pool.install(run)?, pool.install(run)?];
         timings.sort_by(|a, b| a.simplify.total_cmp(&b.simplify));
         let count = mesh.triangles.len();
         let [simplify, measure] = [timings[1].simplify, timings[1].whole - timings[1].simplify]

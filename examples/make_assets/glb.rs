@@ -6,7 +6,7 @@ use glam::Vec3;
 use image::{RgbImage, codecs::jpeg::JpegEncoder};
 use serde_json::{Value, json};
 
-use crate::{materials::Material, piece::Piece};
+use crate::{container::join_glb, materials::Material, piece::Piece};
 
 /// A named mesh with one primitive for each material.
 pub struct Object {
@@ -156,13 +156,6 @@ impl Writer {
 
     fn finish(mut self) -> Vec<u8> {
         self.add("buffers", json!({"byteLength": self.buffer.len()}));
-        let mut text = self.root.to_string().into_bytes();
-        text.resize(text.len().next_multiple_of(4), b' ');
-        let word = |number: usize| (number as u32).to_le_bytes();
-        let length = 28 + text.len() + self.buffer.len();
-        let header = [*b"glTF", word(2), word(length), word(text.len()), *b"JSON"];
-        let between = [word(self.buffer.len()), *b"BIN\0"];
-        let (header, between) = (header.as_flattened(), between.as_flattened());
-        [header, &text, between, &self.buffer].concat()
+        join_glb(&self.root, &self.buffer)
     }
 }

@@ -3,6 +3,8 @@
 //! `cargo run --no-default-features --example make_assets [FOLDER]` writes them to `assets`, or
 //! to the folder given.
 
+#[path = "../../tests/support/glb.rs"]
+mod container;
 mod glb;
 mod masonry;
 mod materials;

@@ -8,6 +8,7 @@ use bevy_geomorph::{
 };
 use serde_json::{Value, json};
 
+pub use crate::support::glb::join_glb;
 use crate::support::shapes;
 
 pub const OBJ: &str = "# café\nv 0 0 0\nv 1 0 0\nv 1 1 0\nv 0 1 0\nvt 0 0\nvt 1 1\nvn 0 0 2\n\
@@ -122,22 +123,6 @@ pub fn split_glb(glb: &[u8]) -> (Value, Vec<u8>) {
         serde_json::from_slice(&glb[20..end]).unwrap(),
         binary.to_vec(),
     )
-}
-
-pub fn join_glb(json: &Value, binary: &[u8]) -> Vec<u8> {
-    let mut text = json.to_string().into_bytes();
-    text.resize(text.len().next_multiple_of(4), b' ');
-    let word = |number: usize| (number as u32).to_le_bytes();
-    let total = word(28 + text.len() + binary.len());
-    let header = [*b"glTF", word(2), total, word(text.len()), *b"JSON"];
-    [
-        header.as_flattened(),
-        &text,
-        &word(binary.len()),
-        b"BIN\0",
-        binary,
-    ]
-    .concat()
 }
 
 /// A bumpy sheet with an attribute of every kind.

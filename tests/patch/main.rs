@@ -3,6 +3,7 @@
 mod attributes;
 mod common;
 mod features;
+#[path = "../support/heap.rs"]
 mod heap;
 mod memory;
 mod models;

@@ -8,7 +8,10 @@ use bevy_geomorph::{
 use crate::{common::*, heap::with_peak};
 
 fn peak(source: Vec<TriMesh>, method: Method, percent: f32) -> usize {
-    with_peak(|| Chain::build(source, &settings(method, errors(&[percent]))).unwrap()).1
+    with_peak(1, || {
+        Chain::build(source, &settings(method, errors(&[percent]))).unwrap()
+    })
+    .1
 }
 
 #[test]

@@ -8,6 +8,8 @@ use bevy_geomorph::{formats::ModelFile, prelude::*};
 use bytemuck::{Pod, cast_slice};
 use serde_json::{Value, json};
 
+use crate::support::glb::join_glb;
+
 pub const TRIANGLES: usize = 720;
 
 pub fn mesh() -> Mesh {
@@ -154,19 +156,7 @@ impl Ball {
     pub fn glb(&self) -> Vec<u8> {
         let mut json = self.json.clone();
         json["buffers"] = json!([{"byteLength": self.bin.len()}]);
-        let mut text = json.to_string().into_bytes();
-        text.resize(text.len().next_multiple_of(4), b' ');
-        let word = |number: usize| (number as u32).to_le_bytes();
-        let length = 28 + text.len() + self.bin.len();
-        let header = [*b"glTF", word(2), word(length), word(text.len()), *b"JSON"];
-        let between = [word(self.bin.len()), *b"BIN\0"];
-        [
-            header.as_flattened(),
-            &text,
-            between.as_flattened(),
-            &self.bin,
-        ]
-        .concat()
+        join_glb(&json, &self.bin)
     }
 
     /// The GLB with chains, as `geomorph build` writes it.

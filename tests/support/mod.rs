@@ -2,5 +2,6 @@
 #![allow(dead_code, reason = "most suites use only a part")]
 
 pub mod checks;
+pub mod glb;
 pub mod hamlet;
 pub mod shapes;

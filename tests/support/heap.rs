@@ -1,28 +1,40 @@
-//! The peak of the heap.
+//! Measures the peak of the heap.
+//!
+//! It replaces the global allocator, so it is not part of `support`: only the programs that
+//! measure memory include it.
 #![expect(unsafe_code, reason = "an allocator cannot be written without it")]
 
 use std::{
     alloc::{GlobalAlloc, Layout, System},
-    sync::atomic::{AtomicBool, AtomicIsize, Ordering::Relaxed},
+    cell::Cell,
+    sync::atomic::{AtomicIsize, Ordering::Relaxed},
 };
 
-static COUNTING: AtomicBool = AtomicBool::new(false);
-static HELD: AtomicIsize = AtomicIsize::new(0);
-static PEAK: AtomicIsize = AtomicIsize::new(0);
+#[derive(Default)]
+struct Bytes {
+    held: AtomicIsize,
+    peak: AtomicIsize,
+}
 
-/// The most bytes that `work` holds at once.
-pub fn peak_of<T>(work: impl FnOnce() -> T) -> (T, usize) {
-    HELD.store(0, Relaxed);
-    PEAK.store(0, Relaxed);
-    COUNTING.store(true, Relaxed);
-    let result = work();
-    COUNTING.store(false, Relaxed);
-    (result, PEAK.load(Relaxed) as usize)
+thread_local! {
+    /// Shared by the threads of one measurement, so that tests which run beside it do not count.
+    static BYTES: Cell<Option<&'static Bytes>> = const { Cell::new(None) };
+}
+
+/// Runs `work` in a new pool of `threads`. Returns its result and the most bytes that it held.
+pub fn with_peak<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) -> (T, usize) {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
+    let pool = pool.expect("threads can be started");
+    // The threads may outlive this call, and still free memory as they end.
+    let bytes: &Bytes = Box::leak(Box::default());
+    pool.broadcast(|_| BYTES.set(Some(bytes)));
+    pool.install(|| (work(), bytes.peak.load(Relaxed) as usize))
 }
 
 fn count(change: isize) {
-    if COUNTING.load(Relaxed) {
-        PEAK.fetch_max(HELD.fetch_add(change, Relaxed) + change, Relaxed);
+    if let Some(bytes) = BYTES.get() {
+        let held = bytes.held.fetch_add(change, Relaxed) + change;
+        bytes.peak.fetch_max(held, Relaxed);
     }
 }
 
