@@ -8,7 +8,8 @@ use crate::patch::{
 };
 
 /// A change whose estimated cost is more than this many bounds is not worth a proof. The estimate
-/// errs on the high side, so a limit of 1 would miss many valid changes.
+/// is rough, so a lower limit misses valid changes, while a higher one wastes time on proofs that
+/// fail.
 const MAX_COST: f32 = 3.0;
 
 /// The limits of the first rounds, in bounds. Cheap changes go first, since each uses up some of
