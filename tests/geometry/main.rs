@@ -14,6 +14,9 @@ mod metro;
 mod models;
 mod peaks;
 mod properties;
+mod release_0_1;
+#[path = "../support/signatures.rs"]
+mod signatures;
 #[path = "../support/mod.rs"]
 mod support;
 mod surfaces;

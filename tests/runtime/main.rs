@@ -9,7 +9,10 @@ mod fixture;
 mod game;
 mod lifecycle;
 mod morphs;
+mod release_0_1;
 mod reporting;
 mod selection;
+#[path = "../support/signatures.rs"]
+mod signatures;
 mod sources;
 mod specks;
