@@ -68,6 +68,9 @@ pub(super) fn closest_on_edge(point: Vec3, corners: [Vec3; 3], edge: usize) -> (
 }
 
 /// The barycentric coordinates of the closest point on a triangle, and its distance.
+///
+/// The inner loops call this, so it works in `f32` and returns early. The routine in `metro` pays
+/// for `f64` to stay exact on slivers.
 pub(super) fn closest_on_triangle(point: Vec3, corners: [Vec3; 3]) -> (Vec3, f32) {
     let weights = plane_weights(point, corners);
     if weights.cmpge(Vec3::ZERO).all() {

@@ -1,5 +1,8 @@
 //! A bounding-volume hierarchy that finds the triangle with the least cost, for any cost that is at
 //! least the squared distance.
+//!
+//! Ties go to the triangle that is visited first, so the shape of this tree is part of the result.
+//! The tree in `metro` breaks them differently, and leaves out repeated triangles.
 
 use glam::{Vec3, Vec3A};
 
