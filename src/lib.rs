@@ -36,7 +36,7 @@
 //! | Module | For |
 //! |---|---|
 //! | [`mesh`] | Meshes and their attributes |
-//! | [`appearance`] | Materials, and pictures drawn without a GPU |
+//! | [`appearance`] | Materials and textures, by which levels are judged |
 //! | [`chain`] | Settings, levels, geomorphs and progressive meshes |
 //! | [`contract`], [`patch`] | The options of each method |
 //! | [`proxy`] | One stand-in for all parts of a distant model |

@@ -1,9 +1,8 @@
-//! What a mesh looks like: materials, a small rasteriser, what can be seen, and how two pictures
-//! differ.
+//! What a mesh looks like: its materials and their textures.
 //!
 //! Give [`Chain::build_with_materials`](crate::chain::Chain::build_with_materials) a [`Material`]
-//! for each primitive, and it judges the levels by pictures. A [`Model`](crate::formats::Model) does
-//! that by itself. [`Picture::draw`] is the renderer behind it, and needs no GPU.
+//! for each primitive, and it judges the levels by pictures, which it draws without a GPU. A
+//! [`Model`](crate::formats::Model) does that by itself.
 //!
 //! A material has base colour, emission, metallic and roughness, normals and occlusion, each with its
 //! texture and texture transform. It also has an alpha mode, transmission and sidedness, and may be
@@ -37,11 +36,9 @@ mod scene;
 mod shade;
 mod texture;
 
-pub use camera::Camera;
 pub use material::{AlphaMode, Material};
-pub use picture::Picture;
-pub use raster::Object;
 pub use texture::{ColorSpace, Image, Texture, Wrap};
+// The rasteriser is public only for the command-line tool, the tests and the benchmarks.
 pub(crate) use {
     buried::buried_triangles,
     camera::{Framing, spread_directions},
@@ -55,3 +52,5 @@ pub(crate) use {
     shade::Vertices,
     texture::encode_srgb,
 };
+#[doc(hidden)]
+pub use {camera::Camera, picture::Picture, raster::Object};

@@ -16,6 +16,7 @@ const DECODING_BYTES: u64 = 512 << 20;
 
 /// How the bytes of an [`Image`] stand for numbers. Alpha is always linear.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
 pub enum ColorSpace {
     /// For base and emissive colours.
     Srgb,

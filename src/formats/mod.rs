@@ -118,6 +118,8 @@ mod text;
 
 #[cfg(feature = "plugin")]
 pub(crate) use atomic::is_temporary;
+// Public only for the command-line tool.
+#[doc(hidden)]
 pub use atomic::write_file;
 pub use error::{FileError, plain_text};
 pub use file::ModelFile;

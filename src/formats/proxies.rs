@@ -81,12 +81,14 @@ impl Model {
     }
 
     /// How many entities those stand in for: one for each primitive of each static node.
+    #[doc(hidden)]
     pub fn proxied_parts(&self) -> usize {
         self.default_proxies().map_or(0, |own| own.parts.len())
     }
 
     /// How many smaller groups of the default scene have proxies of their own: those of a scene of
     /// many parts, and the chunks of its large meshes.
+    #[doc(hidden)]
     pub fn proxy_groups(&self) -> usize {
         fn below(group: &Group) -> usize {
             group.children.iter().map(|own| 1 + below(own)).sum()

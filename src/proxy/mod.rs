@@ -126,6 +126,7 @@ pub struct Proxy {
 
 impl Proxy {
     /// The width and height of its baked textures, if it has any.
+    #[doc(hidden)]
     pub fn texture_size(&self) -> Option<glam::UVec2> {
         self.textures.as_ref().map(|own| own.size)
     }
