@@ -5,6 +5,7 @@
 //! compressed.
 
 #[path = "../common/mod.rs"]
+#[expect(dead_code, reason = "there are no options here")]
 mod common;
 mod flight;
 mod game;

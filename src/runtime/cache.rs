@@ -6,6 +6,7 @@ use bevy::{platform::collections::HashMap, prelude::*};
 
 use super::{
     LodConfig,
+    crowding::Crowding,
     span::{Span, Supply},
 };
 use crate::pipeline::LodChain;
@@ -32,6 +33,8 @@ pub(super) struct InBetweens {
     idle_bytes: usize,
     /// The most that `bytes` may come to.
     limit: usize,
+    /// The most that `bytes` come to with what nothing shows.
+    spare: usize,
     frame_bytes_left: usize,
     now: (u64, Duration),
 }
@@ -56,23 +59,25 @@ impl InBetweens {
     }
 
     /// Collects finished builds and drops what is no longer wanted.
-    pub fn begin_frame(&mut self, config: &LodConfig, now: Duration) {
+    pub fn begin_frame(&mut self, config: &LodConfig, crowding: &Crowding, now: Duration) {
         let frame = self.now.0 + 1;
         self.now = (frame, now);
         (self.limit, self.frame_bytes_left) = (config.cache_bytes, config.frame_bytes);
         self.spans.retain(|_, span| {
-            span.collect();
+            if !crowding.holds_back() {
+                span.collect();
+            }
             // A span that was short of room gets another chance the next time.
             let worth_keeping = span.count == ideal_count(span.step_bytes, config)
                 && now.saturating_sub(span.used.1) < LIFETIME;
             span.geometry.strong_count() > 0 && (worth_keeping || !span.is_idle(frame))
         });
         self.bytes = self.spans.values().map(Span::bytes).sum();
-        let spare = config.spare_bytes.min(config.cache_bytes);
-        self.shed_down_to(spare);
+        self.spare = (config.spare_bytes.max(crowding.spare_bytes())).min(config.cache_bytes);
+        self.shed_down_to(self.spare);
         let idle = self.spans.values().filter(|span| span.is_idle(frame));
         self.idle_bytes = idle.map(Span::bytes).sum();
-        self.evict_down_to(spare, SHORT_LIFETIME);
+        self.evict_down_to(self.spare, SHORT_LIFETIME);
         self.evict_down_to(config.cache_bytes, Duration::ZERO);
     }
 
@@ -130,12 +135,24 @@ impl InBetweens {
         if count == 0 {
             return Supply::None;
         }
-        let mut span = Span::new(geometry, level, count, step_bytes);
+        let mut span = Span::new(
+            geometry,
+            level,
+            (count, step_bytes),
+            self.spare.max(config.spare_bytes),
+        );
         span.used = self.now;
         self.evict_down_to(config.cache_bytes - span.bytes(), Duration::ZERO);
         self.bytes += span.bytes();
         self.spans.insert(key, span);
         Supply::Building
+    }
+
+    /// Spends what is left of this frame's bytes on steps that have yet to be shown.
+    pub fn publish_ahead(&mut self, meshes: &mut ResMut<Assets<Mesh>>) {
+        for span in (self.spans.values_mut()).filter(|own| !own.is_idle(self.now.0)) {
+            span.publish_ahead(&mut self.frame_bytes_left, meshes);
+        }
     }
 
     /// Into how many steps the in-betweens at hand divide the way from `level` to the next.

@@ -39,7 +39,8 @@ pub struct LodConfig {
     /// The most that all in-betweens together may take. 128 MiB by default.
     pub cache_bytes: usize,
     /// In-betweens that no entity shows are kept for the next morph while all together take less
-    /// than this. More saves making them again where many copies morph. 10 MiB by default.
+    /// than this. More saves making them again where many copies morph. 10 MiB by default,
+    /// and at least 1 KiB for each entity in a world of 20,000 or more.
     pub spare_bytes: usize,
     /// The most in-between data that one frame may hand to the renderer. 16 MiB by default.
     pub frame_bytes: usize,

@@ -80,6 +80,7 @@ mod cache;
 mod config;
 mod control;
 mod covered;
+mod crowding;
 mod cull;
 mod instances;
 mod lazy;

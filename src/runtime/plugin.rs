@@ -11,8 +11,8 @@ use bevy::{
 
 use super::{
     LodCamera, LodChanged, LodConfig, LodControl, LodProxy, LodState, LodStats, authored, bind,
-    budget, cache::InBetweens, control, covered, cull, instances::Instances, lazy::LazyLevels,
-    place, select, specks, stats, swap, thinning, transition, view,
+    budget, cache::InBetweens, control, covered, crowding, cull, instances::Instances,
+    lazy::LazyLevels, place, select, specks, stats, swap, thinning, transition, view,
 };
 use crate::pipeline::{
     LodChain, MeshLod, NoLods,
@@ -63,6 +63,7 @@ impl Plugin for LodRuntimePlugin {
             .init_resource::<InBetweens>()
             .init_resource::<LazyLevels>()
             .init_resource::<bind::Queue>()
+            .init_resource::<crowding::Crowding>()
             .init_resource::<budget::Forecast>()
             .init_resource::<budget::Pressure>()
             .init_resource::<view::Views>()
@@ -94,7 +95,7 @@ fn add_systems(app: &mut App) {
     // Handing one system to another thread only costs time.
     let mut schedule = Schedule::new(swap::ShowSources);
     schedule.set_executor(SingleThreadedExecutor::new());
-    schedule.add_systems(swap::show_sources);
+    schedule.add_systems((swap::show_sources, crowding::follow));
     app.add_schedule(schedule);
 
     let binding = (

@@ -19,8 +19,8 @@ use crate::{
     pipeline::{asset::Geometry, background},
 };
 
-/// The most that the steps of a span take if they are all built at once.
-const BUILT_AT_ONCE: usize = 1 << 20;
+/// Steps are all built at once if this many such spans fit in the spare bytes.
+const SPANS_TO_SPARE: usize = 10;
 /// The two ends take about as much as this many steps.
 const ENDS: usize = 2;
 
@@ -68,10 +68,16 @@ pub(super) struct Span {
 
 impl Span {
     /// Starts to build `count` in-betweens of `step_bytes` each.
-    pub fn new(geometry: &Arc<Geometry>, level: usize, count: usize, step_bytes: usize) -> Self {
+    pub fn new(
+        geometry: &Arc<Geometry>,
+        level: usize,
+        (count, step_bytes): (usize, usize),
+        spare_bytes: usize,
+    ) -> Self {
         // Generating tangents for each step is too slow for a frame.
         let is_quick = geometry.layouts.iter().all(|own| !own.generated_tangents);
-        let is_blended_late = is_quick && count > 2 * ENDS && count * step_bytes > BUILT_AT_ONCE;
+        let is_blended_late =
+            is_quick && count > 2 * ENDS && count * step_bytes > spare_bytes / SPANS_TO_SPARE;
         let work = build(Arc::clone(geometry), level, count, is_blended_late);
         Self {
             geometry: Arc::downgrade(geometry),
@@ -137,6 +143,17 @@ impl Span {
         (own.published).extend(own.built.drain(..).map(|mesh| meshes.add(mesh)));
         own.shown = frame;
         &own.published
+    }
+
+    /// Makes assets of the steps that are built, for as long as `bytes_left` last.
+    pub fn publish_ahead(&mut self, bytes_left: &mut usize, meshes: &mut ResMut<Assets<Mesh>>) {
+        for step in (self.built.steps.iter_mut()).filter(|own| !own.built.is_empty()) {
+            let Some(left) = bytes_left.checked_sub(self.step_bytes) else {
+                return;
+            };
+            *bytes_left = left;
+            (step.published).extend(step.built.drain(..).map(|mesh| meshes.add(mesh)));
+        }
     }
 
     /// Lets go of the steps that can be blended again and that the last frame did not show.

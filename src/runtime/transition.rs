@@ -7,6 +7,7 @@ use bevy::prelude::*;
 use super::{
     LodConfig, LodState,
     cache::InBetweens,
+    crowding::Crowding,
     instances::{Instance, Instances},
     lazy::LazyLevels,
     span::Supply,
@@ -91,11 +92,11 @@ pub(super) fn advance(
     (mut meshes, mut events): (ResMut<Assets<Mesh>>, MessageWriter<AssetEvent<Mesh>>),
     mut lazy: ResMut<LazyLevels>,
     mut entities: Query<Shown>,
-    config: Res<LodConfig>,
+    (config, crowding): (Res<LodConfig>, Res<Crowding>),
     // Real time, so that a camera in a paused game does not leave meshes half way.
     time: Res<Time<Real>>,
 ) {
-    cache.begin_frame(&config, time.elapsed());
+    cache.begin_frame(&config, &crowding, time.elapsed());
     thinned.begin_frame();
     if lazy.begin_frame(time.elapsed()) {
         for instance in instances.slots.iter().flatten() {
@@ -130,6 +131,9 @@ pub(super) fn advance(
         show(instance, frame, &mut entities, thin);
         !is_there
     });
+    if crowding.adds_ahead() {
+        cache.publish_ahead(&mut meshes);
+    }
     lazy.end_frame(&mut meshes, &mut events);
 }
 

@@ -198,5 +198,26 @@ fn a_large_level_keeps_only_the_steps_that_show_when_nothing_is_to_spare() {
     let [(lean, few), (kept, many)] = [0, usize::MAX].map(morph);
     assert_eq!((lean.len(), &lean), (16, &kept));
     // The two ends and two steps, or all 14 steps.
-    assert_eq!(4 * few, many);
+    assert_eq!(14 * few, 4 * many);
+}
+
+#[test]
+fn among_very_many_entities_the_steps_of_a_morph_are_added_in_one_frame() {
+    let mut game = Game::new(7.0);
+    let still = (
+        MeshLod::from(game.chain.clone()),
+        LodControl::default().with_level(4),
+    );
+    let place = move |i| (still.clone(), Transform::from_xyz(i as f32, 0.0, 100.0));
+    game.world_mut().spawn_batch((0..20_000).map(place));
+    let ball = game.ball(());
+    game.set_gap(15.0);
+    let (mut counts, mut positions) = (vec![game.assets::<Mesh>().len()], Vec::new());
+    for _ in 0..17 {
+        game.frame();
+        counts.push(game.assets::<Mesh>().len());
+        positions.push(game.position(ball));
+    }
+    counts.dedup();
+    assert_eq!((counts, distinct(positions).len()), (vec![5, 5 + 14], 16));
 }

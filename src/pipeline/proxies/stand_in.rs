@@ -184,6 +184,11 @@ impl StandIn {
         published
     }
 
+    /// Whether it has been prepared, and its assets have yet to be added.
+    pub fn awaits_publishing(&self) -> bool {
+        (self.state.try_lock()).is_ok_and(|own| matches!(*own, State::Unpacked(_)))
+    }
+
     /// Lets go of its meshes and images.
     pub fn pack(&self) {
         *self.state.lock().unwrap_or_else(PoisonError::into_inner) = State::Packed;

@@ -21,6 +21,7 @@ use crate::{
     runtime::{
         LodControl, LodProxy,
         covered::{cover, uncover},
+        crowding::Crowding,
         thinning::Thinned,
         view::Views,
     },
@@ -35,6 +36,7 @@ const FEW_PARTS: usize = 8;
 pub(super) struct Stage<'w, 's> {
     pub commands: Commands<'w, 's>,
     pub stores: Stores<'w>,
+    crowding: Res<'w, Crowding>,
     unpacked: ResMut<'w, Unpacked>,
     renderer: ResMut<'w, Renderer>,
     visibilities: Query<'w, 's, &'static ViewVisibility>,
@@ -44,6 +46,9 @@ impl Stage<'_, '_> {
     pub fn begin_frame(&mut self) {
         self.renderer.frame = self.renderer.frame.wrapping_add(1);
         self.unpacked.begin_frame();
+        if self.crowding.adds_ahead() {
+            self.unpacked.publish_ahead(&mut self.stores);
+        }
     }
 
     /// Unpacks what a group will show if its limit is among the `tolerances` that may soon come.

@@ -4,10 +4,13 @@ use std::sync::{Arc, Weak, atomic::Ordering::Relaxed};
 
 use bevy::prelude::*;
 
-use crate::pipeline::proxies::StandIn;
+use crate::pipeline::proxies::{StandIn, Stores};
 
 /// A proxy is packed again when it has not been needed for this many frames, or up to twice as many.
 const IDLE_FRAMES: u32 = 256;
+
+/// The most proxies whose assets one frame adds before they are shown.
+const AHEAD: usize = 32;
 
 #[derive(Resource, Default)]
 pub(super) struct Unpacked {
@@ -32,6 +35,14 @@ impl Unpacked {
             }
             !is_idle
         });
+    }
+
+    /// Adds the assets of the proxies that may soon be shown.
+    pub fn publish_ahead(&self, stores: &mut Stores) {
+        let all = self.all.iter().filter_map(Weak::upgrade);
+        for stand_in in all.filter(|own| own.awaits_publishing()).take(AHEAD) {
+            stand_in.publish(stores);
+        }
     }
 
     /// For a proxy that is shown, or may soon be.
