@@ -2,7 +2,6 @@
 //!
 //! The submodules name every public item of that version that needs Bevy, in the way that
 //! `tests/geometry/release_0_1` describes.
-#![expect(clippy::type_complexity, reason = "signatures are spelled out in full")]
 
 #[cfg(feature = "inspector")]
 mod inspector;
