@@ -18,12 +18,14 @@ mod ray;
 mod sampler;
 mod samples;
 mod screen;
+mod search;
 mod surface;
 mod tracker;
 mod tree;
 
 pub use compare::{DEFAULT_SAMPLES, Distance, compare};
 pub(crate) use ray::{Caster, Hit};
+pub(crate) use search::CostSearch;
 pub use surface::{Nearest, Surface};
 pub(crate) use tracker::Tracker;
 pub(crate) use {largest::largest_distance, sampler::Largest};

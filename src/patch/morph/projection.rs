@@ -8,7 +8,7 @@ use glam::Vec3;
 use super::{EdgeKind, FinePoint, Morpher};
 use crate::patch::{
     geometry::{closest_on_edge, closest_on_triangle, plane_weights, weighted},
-    structure::{HalfEdgeMesh, Model, NONE, Tree},
+    structure::{CostSearch, HalfEdgeMesh, Model, NONE},
 };
 
 /// The most triangles that a walk crosses before the tree is searched instead. A long walk is
@@ -69,7 +69,7 @@ pub(super) struct Projector<'a> {
     edge_kinds: Vec<EdgeKind>,
     /// A corner at each point that the level still has.
     corner_of: Vec<u32>,
-    tree: Tree,
+    tree: CostSearch,
     /// How much farther than the closest point a better match may be.
     reach: f32,
 }
@@ -90,7 +90,7 @@ impl<'a> Projector<'a> {
             edge_kinds: (0..mesh.points.len() as u32).map(edge_kind).collect(),
             normals,
             corner_of,
-            tree: Tree::new(mesh.triangle_count(), |triangle| {
+            tree: CostSearch::new(mesh.triangle_count(), |triangle| {
                 mesh.corners(model, triangle)
             })
             .with_kinds(|triangle| morpher.charts[mesh.vertex(3 * triangle) as usize]),

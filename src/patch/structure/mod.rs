@@ -12,8 +12,8 @@ mod pins;
 mod soup;
 mod source;
 mod stitch;
-mod tree;
 
+pub(super) use crate::metro::CostSearch;
 pub(super) use ears::EarClipper;
 pub(super) use fill::{Filled, Filler, Polygon, fill};
 pub(super) use half_edge::{BORDER, HalfEdgeMesh, NON_MANIFOLD, NONE, find_twins, next, previous};
@@ -25,4 +25,3 @@ pub(super) use pins::Pins;
 pub(super) use soup::Soup;
 pub(super) use source::Source;
 pub(super) use stitch::stitch;
-pub(super) use tree::Tree;

@@ -4,7 +4,7 @@ use std::cell::OnceCell;
 
 use glam::Vec3;
 
-use super::{HalfEdgeMesh, Model, Tree};
+use super::{CostSearch, HalfEdgeMesh, Model};
 use crate::patch::geometry::closest_on_triangle;
 
 /// Up to this many triangles are searched one by one, since building a tree would cost more than it
@@ -14,7 +14,7 @@ const MAX_LINEAR_SEARCH: usize = 24;
 /// Unconnected triangles. Their tree is built by the first query that needs it.
 pub(in crate::patch) struct Soup {
     pub triangles: Vec<[Vec3; 3]>,
-    tree: OnceCell<Tree>,
+    tree: OnceCell<CostSearch>,
 }
 
 impl Soup {
@@ -41,7 +41,7 @@ impl Soup {
         }
         let tree = self
             .tree
-            .get_or_init(|| Tree::new(count, |t| self.triangles[t as usize]));
+            .get_or_init(|| CostSearch::new(count, |t| self.triangles[t as usize]));
         let found = tree.best(point, bound * bound, |t| distance(t as usize).powi(2));
         found.map(|triangle| triangle as usize)
     }

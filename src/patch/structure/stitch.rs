@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::{BORDER, HalfEdgeMesh, Model, Pins, Tree, next};
+use super::{BORDER, CostSearch, HalfEdgeMesh, Model, Pins, next};
 use crate::mesh::Sets;
 
 /// The widest gap between two edges that counts as a crack, as a share of their length. A larger
@@ -67,7 +67,7 @@ fn facing_pairs(
         let edge = borders[place as usize];
         [edge, next(edge)].map(|corner| mesh.position(model, corner))
     };
-    let tree = Tree::new(borders.len(), |place| {
+    let tree = CostSearch::new(borders.len(), |place| {
         let [a, b] = ends(place);
         [a.midpoint(b); 3]
     });
