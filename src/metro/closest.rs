@@ -33,7 +33,7 @@ pub(super) fn squared_distances(point: Vec3x4, [a, b, c]: [Vec3x4; 3]) -> f32x4 
 }
 
 /// The weights of the corners that give the point of a triangle closest to `point`.
-pub(super) fn barycentric(point: Vec3A, corners: [Vec3A; 3]) -> Vec3 {
+pub(crate) fn barycentric(point: Vec3A, corners: [Vec3A; 3]) -> Vec3 {
     let [a, b, c] = corners.map(|corner| corner.as_dvec3() - point.as_dvec3());
     let normal = (b - a).cross(c - a);
     let areas = [b.cross(c), c.cross(a), a.cross(b)].map(|area| area.dot(normal));

@@ -23,6 +23,7 @@ mod surface;
 mod tracker;
 mod tree;
 
+pub(crate) use closest::barycentric;
 pub use compare::{DEFAULT_SAMPLES, Distance, compare};
 pub(crate) use ray::{Caster, Hit};
 pub(crate) use search::CostSearch;

@@ -68,17 +68,9 @@ pub(super) fn closest_on_edge(point: Vec3, corners: [Vec3; 3], edge: usize) -> (
 }
 
 /// The barycentric coordinates of the closest point on a triangle, and its distance.
-///
-/// The inner loops call this, so it works in `f32` and returns early. The routine in `metro` pays
-/// for `f64` to stay exact on slivers.
 pub(super) fn closest_on_triangle(point: Vec3, corners: [Vec3; 3]) -> (Vec3, f32) {
-    let weights = plane_weights(point, corners);
-    if weights.cmpge(Vec3::ZERO).all() {
-        return (weights, point.distance(weighted(corners, weights)));
-    }
-    let nearer = |a: (Vec3, f32), b: (Vec3, f32)| if b.1 < a.1 { b } else { a };
-    let [ab, bc, ca] = [0, 1, 2].map(|edge| closest_on_edge(point, corners, edge));
-    nearer(nearer(ab, bc), ca)
+    let weights = crate::metro::barycentric(point.into(), corners.map(Into::into));
+    (weights, point.distance(weighted(corners, weights)))
 }
 
 /// The point of a triangle that has these barycentric coordinates.
