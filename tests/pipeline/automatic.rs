@@ -52,7 +52,24 @@ fn the_levels_are_those_of_the_processor() {
     };
     let (automatic, built) = levels(start(&project));
     assert_eq!((automatic.iter().flatten().count(), built), (3, 1));
-    assert!(automatic == levels(project.start()).0);
+    let processed = levels(project.start()).0;
+    assert_eq!(processed.iter().flatten().count(), 3);
+    for (ours, stored) in automatic.iter().flatten().zip(processed.iter().flatten()) {
+        assert_eq!(ours.len(), stored.len());
+        for (ours, stored) in ours.iter().zip(stored) {
+            assert_eq!(
+                (ours.error, ours.visible_error),
+                (stored.error, stored.visible_error)
+            );
+            for (ours, stored) in ours.primitives.iter().zip(&stored.primitives) {
+                // The file rounds the vertices.
+                let mut pairs = ours.positions.iter().zip(&stored.positions);
+                assert!(
+                    ours.triangles == stored.triangles && pairs.all(|(a, b)| a.distance(*b) < 1e-4)
+                );
+            }
+        }
+    }
 }
 
 #[test]

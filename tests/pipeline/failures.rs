@@ -44,7 +44,7 @@ fn a_setting_out_of_range_costs_the_levels_alone() {
 fn a_newer_or_damaged_extension_loads_with_one_warning() {
     let built = Ball::new().with_mesh("flag").built(halvings(2));
     let (mut newer, mut garbled, mut edited) = (built.clone(), built.clone(), built);
-    replace(&mut newer, br#""version":1"#, br#""version":9"#);
+    replace(&mut newer, br#""version":2"#, br#""version":9"#);
     replace(&mut garbled, b"visibleError", b"visibleErr0r");
     let vertex = Ball::new().positions[3];
     replace(
