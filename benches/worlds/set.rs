@@ -113,6 +113,11 @@ impl Set {
     pub fn oversized(&mut self) -> RgbImage {
         self.enlarge(OVERSIZE);
         let frame = self.app.draw(Duration::ZERO);
+        let drawn = self
+            .camera()
+            .get::<Camera>()
+            .map(Camera::physical_target_size);
+        assert_eq!(drawn, Some(Some(SIZE * OVERSIZE)));
         self.enlarge(1);
         frame
     }
@@ -121,6 +126,10 @@ impl Set {
         self.app.resize(SIZE * factor);
         let target = self.app.target();
         self.camera().insert(target);
+        // Bevy would learn of the new size a frame late, and scale up a picture of the old one.
+        if let Some(mut projection) = self.camera().get_mut::<Projection>() {
+            projection.set_changed();
+        }
         if let Some(mut config) = self.app.world_mut().get_resource_mut::<LodConfig>() {
             // With no hysteresis, each level shows as early as it ever does.
             (config.pixel_threshold, config.hysteresis) = (factor as f32, 0.0);

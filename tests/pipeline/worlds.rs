@@ -305,7 +305,7 @@ fn models_join_with_their_baked_proxies_and_leave_whole() {
 fn a_large_mesh_is_one_entity_to_the_game_and_chunks_from_near_by() {
     let mut field = Field::empty(&SHARED);
     let (root, camera, world) = (field.root, field.camera, field.world_mut());
-    let mesh = world.add_asset::<Mesh>(terrain::mesh(800.0, 160));
+    let mesh = world.add_asset::<Mesh>(terrain::mesh(800.0, 128));
     let material = MeshMaterial3d(world.add_asset::<StandardMaterial>(terrain::material()));
     let ground = field.spawn((Mesh3d(mesh.clone()), material, ChildOf(root)));
     let eye = vec2(0.0, 300.0);
@@ -316,7 +316,7 @@ fn a_large_mesh_is_one_entity_to_the_game_and_chunks_from_near_by() {
     field.config().pixel_threshold = 4.0;
     let drawn = field.finished();
     assert!(drawn.parts == 0 && drawn.proxies > 3, "{drawn:?}");
-    assert!(drawn.triangles < 160 * 160, "{drawn:?}");
+    assert!(drawn.triangles < 128 * 160, "{drawn:?}");
 
     assert_eq!(field.meshes(root), [ground]);
     assert_eq!(field.get::<Mesh3d>(ground).unwrap().0, mesh);

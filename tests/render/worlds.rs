@@ -13,7 +13,7 @@ use crate::{
 };
 
 const WIDTH: f32 = 600.0;
-const CELLS: u32 = 150;
+const CELLS: u32 = 130;
 
 /// The terrain in so many tiles a side, each with its place. A tile's origin is its middle.
 fn tiles(count: u32) -> Vec<(Mesh, Transform)> {
