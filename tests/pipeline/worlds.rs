@@ -316,7 +316,7 @@ fn a_large_mesh_is_one_entity_to_the_game_and_chunks_from_near_by() {
     field.config().pixel_threshold = 4.0;
     let drawn = field.finished();
     assert!(drawn.parts == 0 && drawn.proxies > 3, "{drawn:?}");
-    assert!(drawn.triangles < 128 * 160, "{drawn:?}");
+    assert!(drawn.triangles < 128 * 128, "{drawn:?}");
 
     assert_eq!(field.meshes(root), [ground]);
     assert_eq!(field.get::<Mesh3d>(ground).unwrap().0, mesh);
