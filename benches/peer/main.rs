@@ -70,6 +70,10 @@ fn main() -> Outcome<()> {
     let files = model_files(&arguments.paths, &["obj", "ply", "stl", "gltf", "glb"])?;
     let table = arguments.option("--table");
     match table {
+        Some("games") if arguments.paths.is_empty() => {
+            let bundled = Path::new(env!("CARGO_MANIFEST_DIR")).join("assets");
+            return games::print(&model_files(&[bundled], &["glb"])?);
+        }
         Some("games") => return games::print(&files),
         Some("errors" | "times") | None => {}
         Some(other) => {

@@ -1,7 +1,7 @@
 //! Timing jobs against each other, and the table of their times.
 
 use bevy_geomorph::chain::{ChainSettings, Levels};
-use rayon::ThreadPoolBuilder;
+use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use crate::common::{Outcome, geometric_mean};
 
@@ -24,6 +24,20 @@ pub fn halvings(triangles: usize) -> Outcome<impl Iterator<Item = usize>> {
     };
     let halves = std::iter::successors(Some(triangles / 2), |count| Some(count / 2));
     Ok(halves.take_while(move |&count| 2 * count * count >= down_to * down_to))
+}
+
+/// Of two threads, and of one.
+pub fn pools() -> Outcome<[ThreadPool; 2]> {
+    let pool = |threads| ThreadPoolBuilder::new().num_threads(threads).build();
+    Ok([pool(2)?, pool(1)?])
+}
+
+/// The median of each column.
+pub fn medians<const N: usize>(mut rows: Vec<[f64; N]>) -> [f64; N] {
+    std::array::from_fn(|column| {
+        rows.sort_by(|a, b| a[column].total_cmp(&b[column]));
+        rows[rows.len() / 2][column]
+    })
 }
 
 /// Prints the times of named jobs on one model after another. The first job is the peer's.
@@ -52,8 +66,7 @@ impl Table {
         model: &str,
         run: impl Fn(usize) -> Outcome<Timing> + Sync,
     ) -> Outcome<()> {
-        let pool = |threads| ThreadPoolBuilder::new().num_threads(threads).build();
-        let pools = [pool(2)?, pool(1)?];
+        let pools = pools()?;
         let mut samples = vec![Vec::new(); self.jobs.len()];
         for _ in 0..ROUNDS {
             for (job, samples) in samples.iter_mut().enumerate() {
@@ -62,13 +75,8 @@ impl Table {
                 samples.push([two.whole, one.whole, two.simplify, one.simplify]);
             }
         }
-        let medians = |mut samples: Vec<[f64; 4]>| {
-            std::array::from_fn(|column| {
-                samples.sort_by(|a, b| a[column].total_cmp(&b[column]));
-                1e3 * samples[ROUNDS / 2][column]
-            })
-        };
-        let rows: Vec<_> = samples.into_iter().map(medians).collect();
+        let milliseconds = |own| medians(own).map(|seconds| 1e3 * seconds);
+        let rows: Vec<_> = samples.into_iter().map(milliseconds).collect();
         for (job, row) in self.jobs.iter().zip(&rows) {
             print_row(model, job, *row);
         }

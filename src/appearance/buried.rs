@@ -134,26 +134,31 @@ impl Search<'_, '_> {
     fn cast(&mut self, ray: (Vec3A, Vec3A)) -> Finding {
         let (scene, parts, bones, own) = (self.scene, self.parts, self.bones, self.number as usize);
         let material = |hit: &Hit| scene.objects[scene.numbering.locate(hit.triangle).0].material;
-        let is_wall = |hit: &Hit| {
-            material(hit).alpha_mode == AlphaMode::Opaque
-                && bones.get(hit.triangle as usize) == bones.get(own)
-                && parts.holding(hit.triangle).area >= LASTING * parts.holding(self.number).area
-                && parts.of_triangle[hit.triangle as usize] != parts.of_triangle[own]
-        };
-        // From beyond, a single-sided wall that faces the ray is not drawn.
-        let is_drawn = |hit: &Hit| !hit.front || material(hit).double_sided;
-        let blocks = |hit: &Hit| is_wall(hit) && is_drawn(hit);
-        if self.caster.any(ray, NARROW, blocks) {
-            return Finding::Wall;
-        }
-        match self.caster.first(ray, f32::MAX, is_wall) {
-            None => Finding::WayOut,
-            Some(hit) if !is_drawn(&hit) && !self.caster.any(ray, f32::MAX, blocks) => {
-                Finding::WayOut
+        let (part, least_area) = (
+            parts.of_triangle[own],
+            LASTING * parts.holding(self.number).area,
+        );
+        // The nearest wall, and whether it is double-sided.
+        let mut nearest: Option<(Hit, bool)> = None;
+        let blocks = |hit: &Hit| {
+            let is_lasting = parts.of_triangle[hit.triangle as usize] != part
+                && parts.holding(hit.triangle).area >= least_area
+                && bones.get(hit.triangle as usize) == bones.get(own);
+            if !is_lasting || material(hit).alpha_mode != AlphaMode::Opaque {
+                return false;
             }
-            Some(hit) if hit.distance <= NARROW => Finding::Wall,
+            let is_double_sided = material(hit).double_sided;
+            if nearest.is_none_or(|own| hit.distance <= own.0.distance) {
+                nearest = Some((*hit, is_double_sided));
+            }
+            // From beyond, a single-sided wall that faces the ray is not drawn.
+            !hit.front || is_double_sided
+        };
+        match (self.caster.first_beyond(ray, NARROW..f32::MAX, blocks)).and(nearest) {
+            None => Finding::WayOut,
+            Some((hit, _)) if hit.distance <= NARROW => Finding::Wall,
             // It starts inside a solid.
-            Some(hit) if !hit.front && !material(&hit).double_sided => Finding::Wall,
+            Some((hit, false)) if !hit.front => Finding::Wall,
             Some(_) => Finding::Room,
         }
     }

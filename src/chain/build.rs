@@ -97,10 +97,8 @@ impl<'a> Job<'a> {
         let (Some(looks), Targets::Triangles(counts)) =
             (looks.filter(|own| !own.is_guess), &self.targets)
         else {
-            return (
-                by_contraction::draft(self, &options, &Hints::default(), None),
-                None,
-            );
+            let record = by_contraction::record(self, &options, &Hints::default());
+            return (by_contraction::draft(self, &record, None), None);
         };
         let ReferenceSurface { frame, surface, .. } =
             timed(&mut clock.measuring, || self.reference());
@@ -110,12 +108,17 @@ impl<'a> Job<'a> {
             Visibility::of(self.source, &scene, surface, settings, spare)
         });
         let has_lock = |mesh: &TriMesh| mesh.attribute(&Semantic::Lock).is_some();
-        let layering = [visibility.layering(&scene, surface), looks.layering.clone()].concat();
+        // Contracting a small mesh keeps only one thread busy.
+        let (record, (layering, swelling)) = rayon::join(
+            || by_contraction::record(self, &options, &visibility.hints(self.source, looks)),
+            || {
+                let layering = [visibility.layering(&scene, surface), looks.layering.clone()];
+                (layering.concat(), visibility.swelling(&scene))
+            },
+        );
         let touch_up = TouchUp {
             frame: *frame,
-            swelling: visibility
-                .swelling(&scene)
-                .filter(|_| settings.keep_coverage),
+            swelling: swelling.filter(|_| settings.keep_coverage),
             layers: (!layering.is_empty()).then_some(Layers {
                 scene: &scene,
                 layering,
@@ -125,8 +128,7 @@ impl<'a> Job<'a> {
                 || self.source.iter().any(has_lock),
         };
         let touch_up = Some(&touch_up).filter(|own| own.swelling.is_some() || own.layers.is_some());
-        let hints = visibility.hints(self.source, looks);
-        let draft = by_contraction::draft(self, &options, &hints, touch_up);
+        let draft = by_contraction::draft(self, &record, touch_up);
         (draft, Some(visibility))
     }
 

@@ -32,12 +32,8 @@ pub(super) fn engine_options(settings: &ChainSettings) -> Option<Options> {
     })
 }
 
-pub(super) fn draft(
-    job: &Job,
-    options: &Options,
-    hints: &Hints,
-    touch_up: Option<&TouchUp>,
-) -> Draft {
+/// Contracts the source as far as the job needs.
+pub(super) fn record(job: &Job, options: &Options, hints: &Hints) -> Record {
     let total = triangle_count(job.source);
     let until = match &job.targets {
         Targets::Triangles(counts) => Until {
@@ -56,14 +52,18 @@ pub(super) fn draft(
     };
     let report =
         |left: usize| (job.progress)((total - left.max(until.triangles)) as f32 / total as f32);
-    let record = contract::run(job.source, options, hints, until, &report);
+    contract::run(job.source, options, hints, until, &report)
+}
+
+/// Reads the job's levels off its record.
+pub(super) fn draft(job: &Job, record: &Record, touch_up: Option<&TouchUp>) -> Draft {
     let mut stop = record.stop;
     let mut times: Vec<usize> = match &job.targets {
         Targets::Triangles(counts) => counts.iter().map(|&count| record.time_of(count)).collect(),
         Targets::Errors(errors) => {
             let mut earliest = 0;
             let search = |&error: &f32| {
-                earliest = last_within(job.source, &record, job.reference(), earliest, error);
+                earliest = last_within(job.source, record, job.reference(), earliest, error);
                 earliest
             };
             let times = errors.iter().map(search).collect();
@@ -77,12 +77,12 @@ pub(super) fn draft(
             times
         }
     };
-    let mut finer = total;
+    let mut finer = triangle_count(job.source);
     times.retain(|&time| {
         let count = record.triangles_at(time);
         count > 0 && count < std::mem::replace(&mut finer, count)
     });
-    let (ancestors, levels) = levels_at(job.source, &record, &times, touch_up);
+    let (ancestors, levels) = levels_at(job.source, record, &times, touch_up);
     Draft {
         ancestors,
         levels,

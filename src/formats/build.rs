@@ -1,6 +1,9 @@
 //! Chains for all meshes of a model.
 
-use std::sync::{Mutex, PoisonError};
+use std::{
+    cmp::Reverse,
+    sync::{Mutex, PoisonError},
+};
 
 use rayon::prelude::*;
 
@@ -70,8 +73,10 @@ impl Model {
             false => Default::default(),
         };
         let preparing = start.elapsed();
-        let meshes = self.meshes.par_iter_mut().with_max_len(1).enumerate();
-        let results: Vec<_> = meshes
+        // Small meshes come last, and fill the time in which a large one keeps only one thread busy.
+        let mut meshes = Vec::from_iter(self.meshes.iter_mut().enumerate());
+        meshes.sort_by_key(|own| Reverse(sizes[own.0]));
+        let results: Vec<_> = (meshes.into_iter().par_bridge())
             .map(|(index, mesh)| {
                 let source = mesh.take_primitives();
                 mesh.geometry = match settings_of(index).filter(|_| !source.is_empty()) {
@@ -83,15 +88,17 @@ impl Model {
                             settings,
                             &progress,
                         );
-                        Geometry::Chain(chain.map_err(|error| format!("mesh {index}: {error}"))?)
+                        Geometry::Chain(chain.map_err(|error| (index, error))?)
                     }
                     None => Geometry::Source(source),
                 };
                 Ok(())
             })
             .collect();
-        let first_failure: Result<(), String> = results.into_iter().collect();
-        first_failure.map_err(|cause| FileError::new(&self.name, cause))?;
+        let failures = results.into_iter().filter_map(Result::err);
+        if let Some((index, error)) = failures.min_by_key(|own: &(usize, _)| own.0) {
+            return Err(FileError::new(&self.name, format!("mesh {index}: {error}")));
+        }
 
         let start = Stopwatch::start();
         rayon::scope(|_| self.judge_as_a_whole(&looks, uses_materials));

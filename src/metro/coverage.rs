@@ -2,7 +2,7 @@
 
 use std::f32::consts::PI;
 
-use glam::{Vec2, Vec3A};
+use glam::Vec3A;
 use wide::f32x4;
 
 use super::{Surface, tree::Child};
@@ -121,6 +121,10 @@ fn area_in_ball(corners: [Vec3A; 3], center: Vec3A, radius: f32) -> f32 {
     {
         return area(corners);
     }
+    let gap = (a.min(b).min(c)).max(-a.max(b).max(c)).max(Vec3A::ZERO);
+    if gap.length_squared() >= radius * radius {
+        return 0.0;
+    }
     let Some(normal) = (b - a).cross(c - a).try_normalize() else {
         return 0.0;
     };
@@ -129,23 +133,39 @@ fn area_in_ball(corners: [Vec3A; 3], center: Vec3A, radius: f32) -> f32 {
         return 0.0;
     }
     let (u, v) = normal.any_orthonormal_pair();
-    let [a, b, c] = [a, b, c].map(|p| Vec2::new(p.dot(u), p.dot(v)));
-    let sum = wedge_in_disc(a, b, disc) + wedge_in_disc(b, c, disc) + wedge_in_disc(c, a, disc);
-    sum.abs().min(area(corners))
+    let [x, y] = [u, v].map(|axis| [a, b, c].map(|own| own.dot(axis)));
+    let from = [x, y].map(|[a, b, c]| f32x4::from([a, b, c, a]));
+    let to = [x, y].map(|[a, b, c]| f32x4::from([b, c, a, b]));
+    let [p, q, r, _] = wedges_in_disc(from, to, disc).to_array();
+    (p + q + r).abs().min(area(corners))
 }
 
-/// The signed area of the triangle of the origin, `a` and `b` within a disc round the origin.
-fn wedge_in_disc(a: Vec2, b: Vec2, radius_squared: f32) -> f32 {
-    let sector = |p: Vec2, q: Vec2| 0.5 * radius_squared * p.perp_dot(q).atan2(p.dot(q));
-    let edge = b - a;
-    let middle = -a.dot(edge) / edge.length_squared();
-    let half = (radius_squared - (a + edge * middle).length_squared()) / edge.length_squared();
-    if half.is_nan() || half <= 0.0 {
-        return sector(a, b);
-    }
-    let [enter, leave] =
-        [-1.0, 1.0].map(|side| a + edge * (middle + side * half.sqrt()).clamp(0.0, 1.0));
-    sector(a, enter) + 0.5 * enter.perp_dot(leave) + sector(leave, b)
+/// In each lane, the signed area of the triangle of the origin, `a` and `b` within a disc round the
+/// origin.
+#[inline(always)]
+fn wedges_in_disc(a: [f32x4; 2], b: [f32x4; 2], radius_squared: f32) -> f32x4 {
+    let dot = |p: [f32x4; 2], q: [f32x4; 2]| p[0] * q[0] + p[1] * q[1];
+    let cross = |p: [f32x4; 2], q: [f32x4; 2]| p[0] * q[1] - p[1] * q[0];
+    let edge = [b[0] - a[0], b[1] - a[1]];
+    let at = |share: f32x4| [a[0] + edge[0] * share, a[1] + edge[1] * share];
+    let inverse = f32x4::ONE / (dot(edge, edge) + 1e-30);
+    let middle = -dot(a, edge) * inverse;
+    let half = (radius_squared - dot(at(middle), at(middle))) * inverse;
+    let half = half.fast_max(f32x4::ZERO).sqrt();
+    let [enter, leave] = [middle - half, middle + half]
+        .map(|own| at(own.fast_max(f32x4::ZERO).fast_min(f32x4::ONE)));
+    // The sectors before and after the chord are less than half a turn together, so the product of
+    // two complex numbers adds their angles. One that starts within the disc has none.
+    let sector = |p: [f32x4; 2], q: [f32x4; 2], end: [f32x4; 2]| {
+        let is_outside = dot(end, end).simd_gt(radius_squared);
+        [
+            is_outside.select(dot(p, q), f32x4::ONE),
+            is_outside & cross(p, q),
+        ]
+    };
+    let (p, q) = (sector(a, enter, a), sector(leave, b, b));
+    let angle = (p[0] * q[1] + p[1] * q[0]).atan2(p[0] * q[0] - p[1] * q[1]);
+    (angle * radius_squared + cross(enter, leave)) * 0.5
 }
 
 #[cfg(test)]

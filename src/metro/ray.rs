@@ -1,10 +1,12 @@
 //! Where a ray first meets a surface.
 
+use std::ops::Range;
+
 use glam::{Vec3, Vec3A};
 use wide::f32x4;
 
 use super::{Surface, tree::Child};
-use crate::mesh::Vec3x4;
+use crate::mesh::{Vec3x4, with_best_instructions};
 
 /// By this share a triangle is taken to reach past its edges, so that no ray slips between two.
 const OVERLAP: f32 = 1e-4;
@@ -27,12 +29,13 @@ pub(crate) struct Hit {
 /// the surface's frame.
 pub(crate) struct Caster<'a> {
     surface: &'a Surface,
+    /// Boxes that the ray meets, with the distances at which it enters them.
     stack: Vec<(Child, f32)>,
 }
 
 impl<'a> Caster<'a> {
     pub fn new(surface: &'a Surface) -> Self {
-        let stack = Vec::with_capacity(64);
+        let stack = vec![Default::default(); 3 * surface.tree.depth + 5];
         Self { surface, stack }
     }
 
@@ -44,7 +47,7 @@ impl<'a> Caster<'a> {
         reach: f32,
         counts: impl FnMut(&Hit) -> bool,
     ) -> Option<Hit> {
-        self.search::<true>(ray, reach, counts)
+        self.first_beyond(ray, -1.0..reach, counts)
     }
 
     /// Whether there is any such hit, which is quicker to tell.
@@ -54,47 +57,58 @@ impl<'a> Caster<'a> {
         reach: f32,
         counts: impl FnMut(&Hit) -> bool,
     ) -> bool {
-        self.search::<false>(ray, reach, counts).is_some()
+        self.first_beyond(ray, reach..reach, counts).is_some()
+    }
+
+    /// Any hit that counts up to the start of `reach`, or else the nearest up to its end.
+    pub fn first_beyond(
+        &mut self,
+        ray: (Vec3A, Vec3A),
+        reach: Range<f32>,
+        counts: impl FnMut(&Hit) -> bool,
+    ) -> Option<Hit> {
+        with_best_instructions(
+            #[inline(always)]
+            || self.search(ray, reach, counts),
+        )
     }
 
     #[inline(always)]
-    fn search<const NEAREST: bool>(
+    fn search(
         &mut self,
         (origin, direction): (Vec3A, Vec3A),
-        reach: f32,
+        Range { start, mut end }: Range<f32>,
         mut counts: impl FnMut(&Hit) -> bool,
     ) -> Option<Hit> {
-        let surface = self.surface;
+        let (surface, stack) = (self.surface, &mut self.stack[..]);
         let (from, way) = (Vec3x4::splat(origin), Vec3x4::splat(direction));
-        let inverse = Vec3x4::splat(
-            direction
-                .recip()
-                .clamp(Vec3A::splat(-1e20), Vec3A::splat(1e20)),
-        );
-        let (mut reach, mut best, mut visits) = (reach, None, 0);
-        self.stack.clear();
-        self.stack
-            .extend((!surface.triangles.is_empty()).then_some((surface.tree.root, 0.0)));
-        while let Some((child, entry)) = self.stack.pop().filter(|_| visits < VISITS) {
+        let inverse = (direction.recip()).clamp(Vec3A::splat(-1e20), Vec3A::splat(1e20));
+        let [x, y, z] = inverse.to_array().map(|own| usize::from(own <= 0.0));
+        let (inverse, mut best, mut visits) = (Vec3x4::splat(inverse), None, 0);
+        stack[0] = (surface.tree.root, 0.0);
+        let mut size = usize::from(!surface.triangles.is_empty());
+        while size > 0 && visits < VISITS {
+            size -= 1;
+            let (child, entry) = stack[size];
             match child.open() {
-                _ if entry > reach => {}
+                _ if entry > end => {}
                 Ok(places) => {
                     visits += 1;
                     let (inside, [u, v, distance, facing]) =
-                        meet(from, way, surface.leaf(places.start));
-                    for (lane, place) in places
-                        .enumerate()
-                        .filter(|(lane, _)| inside >> lane & 1 == 1)
-                    {
+                        meet(from, way, surface.leaf(places.start), end);
+                    let mut lanes = inside & ((1 << places.len()) - 1);
+                    while lanes != 0 {
+                        let lane = lanes.trailing_zeros() as usize & 3;
+                        lanes &= lanes - 1;
                         let hit = Hit {
-                            triangle: surface.numbers[place],
+                            triangle: surface.numbers[places.start + lane],
                             weights: Vec3::new(1.0 - u[lane] - v[lane], u[lane], v[lane]),
                             distance: distance[lane],
                             front: facing[lane] > 0.0,
                         };
-                        if distance[lane] <= reach && counts(&hit) {
-                            (reach, best) = (distance[lane], Some(hit));
-                            if !NEAREST {
+                        if hit.distance <= end && counts(&hit) {
+                            (end, best) = (hit.distance, Some(hit));
+                            if end <= start {
                                 return best;
                             }
                         }
@@ -102,28 +116,24 @@ impl<'a> Caster<'a> {
                 }
                 Err(node) => {
                     let node = &surface.tree.nodes[node];
-                    let (low, high) = (node.min - from, node.max - from);
-                    let (mut enter, mut leave) = (f32x4::ZERO, f32x4::splat(reach));
-                    for (low, high, inverse) in [
-                        (low.x, high.x, inverse.x),
-                        (low.y, high.y, inverse.y),
-                        (low.z, high.z, inverse.z),
-                    ] {
-                        let forwards = inverse.simd_gt(f32x4::ZERO);
-                        enter = enter.fast_max(forwards.select(low, high) * inverse);
-                        leave = leave.fast_min(forwards.select(high, low) * inverse);
-                    }
-                    let (mut met, first) =
-                        (enter.simd_le(leave * 1.0001).to_bitmask(), self.stack.len());
+                    let sides = [&node.min, &node.max];
+                    let crossings = |far: usize| {
+                        let side =
+                            Vec3x4::new(sides[x ^ far].x, sides[y ^ far].y, sides[z ^ far].z);
+                        let way = side - from;
+                        [way.x * inverse.x, way.y * inverse.y, way.z * inverse.z]
+                    };
+                    let enter = crossings(0).into_iter().fold(f32x4::ZERO, f32x4::fast_max);
+                    let leave = crossings(1).into_iter().fold(end.into(), f32x4::fast_min);
+                    let (mut met, first) = (enter.simd_le(leave * 1.0001).to_bitmask(), size);
                     while met != 0 {
                         let slot = met.trailing_zeros() as usize & 3;
-                        let (last, entry) = (self.stack.len(), enter.as_array()[slot]);
-                        self.stack.push((node.children[slot], entry));
+                        stack[size] = (node.children[slot], enter.as_array()[slot]);
                         // The nearest box stays on top, as it may rule out the others.
-                        if last > first && self.stack[last - 1].1 < entry {
-                            self.stack.swap(last - 1, last);
+                        if size > first && stack[size - 1].1 < stack[size].1 {
+                            stack.swap(size - 1, size);
                         }
-                        met &= met - 1;
+                        (size, met) = (size + 1, met & (met - 1));
                     }
                 }
             }
@@ -132,10 +142,10 @@ impl<'a> Caster<'a> {
     }
 }
 
-/// A bit for each of four triangles that the ray meets. With it come the weights of their second and
+/// A bit for each of four triangles that the ray meets within `reach`. With it come the weights of their second and
 /// third corners, their distances, and a number that is positive for a front.
 #[inline(always)]
-fn meet(from: Vec3x4, way: Vec3x4, [a, b, c]: [Vec3x4; 3]) -> (u32, [[f32; 4]; 4]) {
+fn meet(from: Vec3x4, way: Vec3x4, [a, b, c]: [Vec3x4; 3], reach: f32) -> (u32, [[f32; 4]; 4]) {
     let (ab, ac, offset) = (b - a, c - a, from - a);
     let (across, turned) = (way.cross(ac), offset.cross(ab));
     let facing = ab.dot(across);
@@ -144,7 +154,7 @@ fn meet(from: Vec3x4, way: Vec3x4, [a, b, c]: [Vec3x4; 3]) -> (u32, [[f32; 4]; 4
         [offset.dot(across), way.dot(turned), ac.dot(turned)].map(|x| x * inverse);
     let least = f32x4::splat(-OVERLAP);
     let inside = u.simd_ge(least) & v.simd_ge(least) & (1.0 - u - v).simd_ge(least);
-    let met = inside & distance.simd_ge(f32x4::ZERO);
+    let met = inside & distance.simd_ge(f32x4::ZERO) & distance.simd_le(reach);
     (
         met.to_bitmask(),
         [u, v, distance, facing].map(f32x4::to_array),

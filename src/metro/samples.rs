@@ -4,6 +4,9 @@ use glam::{Vec3, Vec3A};
 
 use super::{Surface, coverage::area};
 
+/// A surface with fewer vertices for each triangle has too few seams to be worth looking for.
+const SEAMLESS: f32 = 0.55;
+
 /// What sampling needs to know of a surface.
 #[derive(Clone, Debug)]
 pub(super) struct Sizes {
@@ -14,11 +17,36 @@ pub(super) struct Sizes {
     pub longest: Vec<f32>,
     /// Each vertex once, with the place of its first triangle, in the order of those.
     pub vertices: Vec<(Vec3, u32)>,
-    /// For each vertex, zero unless it is on a border or a seam.
-    imbalances: Vec<u32>,
+    /// For each triangle, two bits an edge: whether it gives the edge's middle, and whether the edge
+    /// may be on a border.
+    edges: Vec<u8>,
+}
+
+/// For each vertex, the first that has its position. `None` if hardly any shares one.
+fn first_copies(positions: &[Vec3A], triangles: usize) -> Option<Vec<u32>> {
+    (positions.len() as f32 > SEAMLESS * triangles as f32).then_some(())?;
+    let bits = (2 * positions.len()).next_power_of_two().ilog2();
+    // A copy is missed if another point has taken its slot since, which only costs a sample.
+    let mut slots = vec![0; 1 << bits];
+    let first = |(vertex, at): (u32, &Vec3A)| {
+        let mix = |hash: u64, own: f32| {
+            (hash.rotate_left(29) ^ u64::from(own.to_bits())).wrapping_mul(0x9E37_79B9_7F4A_7C15)
+        };
+        let slot = &mut slots[(at.to_array().into_iter().fold(0, mix) >> (64 - bits)) as usize];
+        if positions[*slot as usize] != *at {
+            *slot = vertex;
+        }
+        *slot
+    };
+    Some((0..).zip(positions).map(first).collect())
 }
 
 impl Surface {
+    /// Does now what the first measurement would, which keeps all others waiting.
+    pub(crate) fn prepare_samples(&self) {
+        self.sizes();
+    }
+
     pub(super) fn sizes(&self) -> &Sizes {
         self.sizes.get_or_init(|| {
             let count = self.positions.len();
@@ -26,7 +54,11 @@ impl Surface {
             let (mut vertices, mut listed) = (vec![(Vec3::ZERO, 0); count + 1], 0);
             let (mut total_area, mut total_edge) = (0.0, 0.0);
             let mut longest = Vec::with_capacity(self.triangles.len());
-            for (place, &[i, j, k]) in (0..).zip(&self.triangles) {
+            let copies = first_copies(&self.positions, self.triangles.len());
+            let welded = |triangle: &[u32; 3]| {
+                (copies.as_ref()).map_or(*triangle, |all| triangle.map(|own| all[own as usize]))
+            };
+            for (place, [i, j, k]) in (0..).zip(self.triangles.iter().map(welded)) {
                 let [a, b, c] = self.corners(place as usize);
                 let edge = a.distance_squared(b).max(b.distance_squared(c));
                 let edge = edge.max(c.distance_squared(a)).sqrt();
@@ -41,13 +73,19 @@ impl Surface {
                 }
             }
             vertices.truncate(listed);
+            let edges = |[a, b, c]: [u32; 3]| {
+                let is_open = |vertex: u32| imbalances[vertex as usize] != 0;
+                let bits =
+                    |from, to| u8::from(from < to) | u8::from(is_open(from) & is_open(to)) << 1;
+                bits(a, b) | bits(b, c) << 2 | bits(c, a) << 4
+            };
             let mean_edge = (total_edge / longest.len() as f64) as f32;
             Sizes {
                 area: total_area as f32,
                 mean_edge,
                 longest,
                 vertices,
-                imbalances,
+                edges: self.triangles.iter().map(welded).map(edges).collect(),
             }
         })
     }
@@ -56,14 +94,14 @@ impl Surface {
     /// points along a border.
     #[inline(always)]
     pub(super) fn edge_samples(&self, sizes: &Sizes, place: usize, mut each: impl FnMut(Vec3A)) {
-        let [a, b, c] = self.triangles[place].map(|vertex| vertex as usize);
-        for (from, to) in [(a, b), (b, c), (c, a)] {
-            let at = |share: f32| self.positions[from].lerp(self.positions[to], share);
-            if sizes.imbalances[from] != 0 && sizes.imbalances[to] != 0 {
+        let ([a, b, c], edges) = (self.corners(place), sizes.edges[place]);
+        for (from, to, bits) in [(a, b, edges), (b, c, edges >> 2), (c, a, edges >> 4)] {
+            let at = |share: f32| from.lerp(to, share);
+            if bits & 2 != 0 {
                 [0.25, 0.5, 0.75]
                     .into_iter()
                     .for_each(|share| each(at(share)));
-            } else if from < to {
+            } else if bits & 1 != 0 {
                 each(at(0.5));
             }
         }
