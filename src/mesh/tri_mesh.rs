@@ -121,15 +121,16 @@ impl TriMesh {
     pub fn validate(&self) -> Result<(), MeshError> {
         let vertices = self.positions.len();
         let indices = self.triangles.as_flattened();
-        if let Some(corner) = indices.iter().position(|&i| i as usize >= vertices) {
+        if let Some(corner) = first_where(indices, |i| i as usize >= vertices) {
             return Err(MeshError::IndexOutOfRange {
                 triangle: corner / 3,
                 index: indices[corner],
                 vertices,
             });
         }
-        if let Some(vertex) = self.positions.iter().position(|p| !p.is_finite()) {
-            let what = "the position".to_owned();
+        let coordinates: &[f32] = bytemuck::cast_slice(&self.positions);
+        if let Some(number) = first_where(coordinates, |own| !own.is_finite()) {
+            let (what, vertex) = ("the position".to_owned(), number / 3);
             return Err(MeshError::NotFinite { what, vertex });
         }
         (0..self.attributes.len()).try_for_each(|slot| self.validate_attribute(slot))
@@ -158,7 +159,7 @@ impl TriMesh {
             return bad("is given twice".to_owned());
         }
         if !matches!(semantic, Semantic::Label(_))
-            && let Some(number) = values.iter().position(|value| !value.is_finite())
+            && let Some(number) = first_where(values, |value| !value.is_finite())
         {
             return Err(MeshError::NotFinite {
                 what: format!("attribute {semantic:?}"),
@@ -167,6 +168,13 @@ impl TriMesh {
         }
         Ok(())
     }
+}
+
+/// The place of the first number that `is_wrong`. A loop with no way out first finds whether there is
+/// one, as that is compiled to SIMD.
+fn first_where<T: Copy>(numbers: &[T], is_wrong: impl Fn(T) -> bool) -> Option<usize> {
+    (numbers.iter().fold(false, |any, &own| any | is_wrong(own)))
+        .then(|| numbers.iter().position(|&own| is_wrong(own)))?
 }
 
 /// The triangles of all `primitives`, added up.

@@ -54,6 +54,24 @@ impl Component {
         }
     }
 
+    /// All numbers of `bytes`, widened to 32 bits.
+    fn all_bits(self, bytes: &[u8]) -> Vec<u32> {
+        match self {
+            Self::U32 | Self::F32 => Vec::from_iter(
+                bytes
+                    .as_chunks()
+                    .0
+                    .iter()
+                    .map(|&own| u32::from_le_bytes(own)),
+            ),
+            Self::U16 => {
+                let numbers = bytes.as_chunks().0.iter();
+                Vec::from_iter(numbers.map(|&own| u32::from(u16::from_le_bytes(own))))
+            }
+            _ => Vec::from_iter(bytes.chunks_exact(self.size()).map(|own| self.bits(own))),
+        }
+    }
+
     /// The number at the start of `bytes`, widened to 32 bits.
     #[inline]
     fn bits(self, bytes: &[u8]) -> u32 {
@@ -270,13 +288,17 @@ impl Accessor<'_> {
         ensure!(self.layout.columns == 1, "a matrix cannot be used here");
         let count = rows.map_or(self.count, <[u32]>::len);
         self.reader.reserve(count, 4 * width)?;
-        let mut out = vec![0; count * width];
+        let packed = (self.dense).filter(|own| own.stride == self.layout.size() && rows.is_none());
+        let mut out = match packed {
+            Some(own) => component.all_bits(own.bytes),
+            None => vec![0; count * width],
+        };
         let read = |row: &mut [u32], bytes: &[u8]| {
             for (lane, number) in row.iter_mut().enumerate() {
                 *number = component.bits(&bytes[lane * component.size()..]);
             }
         };
-        if let Some(dense) = self.dense {
+        if let Some(dense) = self.dense.filter(|_| packed.is_none()) {
             for (place, row) in out.chunks_exact_mut(width).enumerate() {
                 let element = rows.map_or(place, |rows| rows[place] as usize);
                 read(row, &dense.bytes[element * dense.stride..]);

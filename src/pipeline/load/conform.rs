@@ -107,6 +107,16 @@ fn has_same_corners(source: &TriMesh, factor: Vec3, loaded: &Mesh) -> bool {
     let positions = loaded.attribute(Mesh::ATTRIBUTE_POSITION);
     let positions = positions.and_then(|p| p.as_float3()).unwrap_or_default();
     let corners = source.triangles.as_flattened();
+    let has_same_indices = match loaded.indices() {
+        Some(Indices::U32(own)) => own == corners,
+        Some(Indices::U16(own)) => Vec::from_iter(own.iter().map(|&i| u32::from(i))) == corners,
+        None => false,
+    };
+    let bytes = bytemuck::cast_slice::<_, u8>(&source.positions);
+    if factor == Vec3::ONE && has_same_indices && bytes == bytemuck::cast_slice::<_, u8>(positions)
+    {
+        return true;
+    }
     let same = |own: u32, theirs: usize| {
         positions.get(theirs) == Some(&(source.positions[own as usize] * factor).to_array())
     };

@@ -102,7 +102,17 @@ impl GltfExtensionHandler for ProxyHandler {
         if !self.has_stored || self.stored.is_some() || self.materials.is_empty() {
             return;
         }
-        let document = serde_json::to_value(file.document.as_json()).unwrap_or_default();
+        let root = file.document.as_json();
+        let document = serde_json::json!({
+            "scenes": root.scenes,
+            "nodes": root.nodes,
+            "meshes": root.meshes,
+            "materials": root.materials,
+            "textures": root.textures,
+            "animations": root.animations,
+            "skins": root.skins,
+            "bufferViews": root.buffer_views,
+        });
         let scenes =
             (0..file.scenes().len()).map(|scene| PackedProxies::open(&document, scene, buffers));
         let scenes: Vec<_> = scenes.collect();
