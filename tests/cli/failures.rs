@@ -17,6 +17,7 @@ fn wrong_usage_exits_with_2() {
         "simplify rock.ply -o a.fbx --ratio 0.5",
         "simplify rock.ply -o a.obj --ratio 0.5 --triangles 9",
         "simplify rock.ply -o a.obj --ratio 0",
+        "simplify rock.ply -o a.obj --ratio 0.5 --no-proxies",
         "simplify rock.ply -o a.obj --ratio 1.5",
         "simplify rock.ply -o a.obj --ratio nan",
         "simplify rock.ply -o a.obj --triangles 0",

@@ -82,6 +82,11 @@ impl Command {
     /// Fills in what flags imply, or tells which do not go together.
     fn settle(&mut self) -> Result<(), &'static str> {
         match self {
+            Self::Simplify(Simplify { tuning, .. }) | Self::Stream(Stream { tuning, .. })
+                if tuning.no_proxies =>
+            {
+                Err("--no-proxies is for build and preview, as no other command makes proxies")
+            }
             Self::Build(build) => build.check_output().and_then(|()| build.tuning.settle()),
             Self::Preview(Preview { tuning, .. }) => tuning.settle(),
             Self::Simplify(Simplify { target, tuning, .. }) => {
