@@ -30,6 +30,10 @@ pub(crate) const WITHOUT_NOISE: f32 = 0.92;
 const LENIENCY: f32 = 2.0;
 /// The most that a small mesh's faults may be raised, for being few among its model's pixels.
 const MOST_SMALLNESS: f32 = 3.0;
+/// The FLIP that passes for a chunk of ground from above. Bevy's default sun is four times as bright
+/// as that of these pictures, and the errors of the chunks below add to it. A game's picture then
+/// has about three times as much.
+const GROUND_FLIP: f32 = 0.012;
 /// Sizes are tried in steps of this factor.
 const STEP: f32 = 1.03;
 
@@ -64,18 +68,29 @@ impl<'a> Judge<'a> {
         }
     }
 
-    /// The visible error of a level, which is at least `least`. Where the pictures are too small to
-    /// show what changes, `distance` stands for it. All are in the frame.
-    pub fn visible_error(&mut self, level: &Level, least: f32, distance: f32) -> f32 {
+    /// The visible error of a level, which is at least `least`, and that of ground from above. Where
+    /// the pictures are too small to show what changes, `distance` stands for it. All are in the
+    /// frame.
+    pub fn visible_errors(&mut self, level: &Level, least: f32, distance: f32) -> [f32; 2] {
         // The mesh is not drawn once it is smaller than half a pixel.
         if least >= 2.0 * self.diameter {
-            return least;
+            return [least; 2];
         }
         let grades = self.grades(level, least);
         let looks_right = |pixel: f32| {
             (pixel >= grades[0].pixel || pixel >= distance)
                 && self.passes(Grade::at(pixel, &grades), pixel)
         };
+        let any = self.narrowest(least, looks_right);
+        let suits_ground = |pixel| Grade::at(pixel, &grades).flip <= GROUND_FLIP;
+        match self.looks.is_ground {
+            true => [any, self.narrowest(any, suits_ground)],
+            false => [any; 2],
+        }
+    }
+
+    /// The width of a pixel, at least `least`, from which on all look right.
+    fn narrowest(&self, least: f32, looks_right: impl Fn(f32) -> bool) -> f32 {
         let mut pixel = 2.0 * self.diameter;
         let least = least.max(1e-7 * self.diameter);
         while pixel > least && looks_right(pixel / STEP) {

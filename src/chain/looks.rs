@@ -23,6 +23,9 @@ pub(crate) struct Looks {
     pub judged_up_to: Option<f32>,
     /// Where it lies just over or under another mesh of the model.
     pub layering: Vec<Layering>,
+    /// Whether it is a chunk of ground. The `error` of each level is then the width of a pixel from
+    /// which on a picture that is full of such chunks looks right.
+    pub is_ground: bool,
 }
 
 impl Looks {

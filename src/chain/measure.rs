@@ -60,8 +60,12 @@ impl<'a> ReferenceSurface<'a> {
         levels: &[Level],
         looks: Option<&Looks>,
     ) -> Vec<Measurement> {
-        let drift = DriftReference::new(self.source, looks, self.frame);
-        let charts = drift.as_ref().map(|own| own.charts_of(ancestors, levels));
+        let prepare_drift = || {
+            let drift = DriftReference::new(self.source, looks, self.frame);
+            let charts = drift.as_ref().map(|own| own.charts_of(ancestors, levels));
+            (drift, charts)
+        };
+        let ((drift, charts), ()) = rayon::join(prepare_drift, || self.surface.prepare_samples());
         let measure = |place: usize| {
             let level = &levels[place].primitives;
             let surface = Surface::in_frame(level, self.frame);
@@ -114,14 +118,19 @@ impl<'a> ReferenceSurface<'a> {
         least: f32,
     ) {
         let (mut judge, mut so_far) = (Judge::new(self.source, looks, &self.frame), least);
+        let mut from_above = least;
         for (level, own) in levels.iter_mut().zip(measurements) {
             let shape = self.frame.enter_length(own.largest.visible);
             so_far = so_far
                 .max(own.least_visible(shape))
                 .max(shape / MOST_PIXELS);
-            so_far = judge.visible_error(level, so_far, shape / MOST_PIXELS_UNSEEN);
-            (level.error, level.visible_error) =
-                (own.largest.distance, self.frame.leave_length(so_far));
+            let errors = judge.visible_errors(level, so_far, shape / MOST_PIXELS_UNSEEN);
+            (so_far, from_above) = (errors[0], errors[1].max(from_above));
+            level.visible_error = self.frame.leave_length(so_far);
+            level.error = match looks.is_ground {
+                true => self.frame.leave_length(from_above),
+                false => own.largest.distance,
+            };
         }
     }
 }

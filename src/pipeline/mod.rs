@@ -56,7 +56,7 @@ pub(crate) use {generate::MeshSwapper, written::Written};
 use crate::{LodPlugin, chain::LodSettings};
 
 /// Raised whenever the engine makes other levels of the same input within one release.
-const ENGINE: u32 = 6;
+const ENGINE: u32 = 7;
 
 /// The plugin's settings, which lie under those of every model.
 #[derive(Resource)]

@@ -136,6 +136,12 @@ impl Proxy {
         self.chain.levels[0].visible_error
     }
 
+    /// Whether it is a chunk of ground, whose `error` is its visible error from above.
+    #[cfg(feature = "pbr")]
+    pub(crate) fn is_ground(&self) -> bool {
+        (self.chain.levels.iter()).any(|own| own.error > own.visible_error)
+    }
+
     /// The level that is due where a pixel is this wide, or else the first.
     pub(crate) fn level_at(&self, pixel: f32) -> &Level {
         let levels = &self.chain.levels;

@@ -134,7 +134,7 @@ impl Forecast {
         let tolerance = probe.tolerance(views, threshold);
         let coarser = (1..levels.len()).map(|level| {
             (
-                notch_for(levels[level].visible_error / tolerance),
+                notch_for(instance.limit(&levels[level]) / tolerance),
                 triangles(level),
             )
         });

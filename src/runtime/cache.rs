@@ -17,6 +17,11 @@ const LIFETIME: Duration = Duration::from_secs(20);
 /// copies of a model comes to the same morph again within this time.
 const SHORT_LIFETIME: Duration = Duration::from_secs(1);
 
+/// A span's steps are all built at once, in the background, if this many such spans fit in the spare
+/// bytes. A crowd has little time in a frame for blending them late, and needs room for fewer.
+const SPANS_TO_SPARE: usize = 8;
+const CROWD_SPANS: usize = 2;
+
 /// The address of a chain's geometry, and the finer of two levels.
 type Key = (usize, usize);
 
@@ -35,6 +40,8 @@ pub(super) struct InBetweens {
     limit: usize,
     /// The most that `bytes` come to with what nothing shows.
     spare: usize,
+    /// What a crowd of entities makes of that.
+    crowd_bytes: usize,
     frame_bytes_left: usize,
     now: (u64, Duration),
 }
@@ -73,7 +80,8 @@ impl InBetweens {
             span.geometry.strong_count() > 0 && (worth_keeping || !span.is_idle(frame))
         });
         self.bytes = self.spans.values().map(Span::bytes).sum();
-        self.spare = (config.spare_bytes.max(crowding.spare_bytes())).min(config.cache_bytes);
+        self.crowd_bytes = crowding.spare_bytes().min(config.cache_bytes);
+        self.spare = (config.spare_bytes.min(config.cache_bytes)).max(self.crowd_bytes);
         self.shed_down_to(self.spare);
         let idle = self.spans.values().filter(|span| span.is_idle(frame));
         self.idle_bytes = idle.map(Span::bytes).sum();
@@ -135,12 +143,8 @@ impl InBetweens {
         if count == 0 {
             return Supply::None;
         }
-        let mut span = Span::new(
-            geometry,
-            level,
-            (count, step_bytes),
-            self.spare.max(config.spare_bytes),
-        );
+        let at_once = (config.spare_bytes / SPANS_TO_SPARE).max(self.crowd_bytes / CROWD_SPANS);
+        let mut span = Span::new(geometry, level, (count, step_bytes), at_once);
         span.used = self.now;
         self.evict_down_to(config.cache_bytes - span.bytes(), Duration::ZERO);
         self.bytes += span.bytes();

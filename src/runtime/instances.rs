@@ -8,8 +8,10 @@ use std::collections::BTreeSet;
 
 use bevy::{ecs::entity::EntityHashMap, prelude::*};
 
-use super::{LodControl, place::Placement, select::Probe, transition::Transition};
-use crate::pipeline::LodChain;
+use super::{
+    LodControl, place::Placement, select::Probe, steepness::Steepness, transition::Transition,
+};
+use crate::pipeline::{LodChain, LodLevel};
 
 /// What the entities of one instance have in common when they are bound.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -52,6 +54,7 @@ pub(super) struct Instance {
     /// The level that selection has chosen, which a stream may have yet to bring.
     pub wanted: Option<usize>,
     pub transition: Transition,
+    pub steepness: Steepness,
     family: Family,
     awake: bool,
 }
@@ -63,6 +66,11 @@ impl Instance {
 
     pub fn entities(&self) -> impl Iterator<Item = Entity> {
         self.members.iter().map(|member| member.entity)
+    }
+
+    /// The tolerance from which on a level looks like the source.
+    pub fn limit(&self, level: &LodLevel) -> f32 {
+        self.steepness.limit(level.visible_error, level.error)
     }
 
     fn primitives(&self) -> usize {
@@ -147,6 +155,7 @@ impl Instances {
             control: LodControl::default(),
             wanted: None,
             transition: Transition::at(chain.pending()),
+            steepness: Steepness::default(),
             family,
             awake: false,
         };

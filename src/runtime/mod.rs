@@ -93,6 +93,7 @@ mod span;
 mod specks;
 mod state;
 mod stats;
+mod steepness;
 mod swap;
 mod thinning;
 mod transition;

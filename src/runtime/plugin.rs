@@ -12,7 +12,7 @@ use bevy::{
 use super::{
     LodCamera, LodChanged, LodConfig, LodControl, LodProxy, LodState, LodStats, authored, bind,
     budget, cache::InBetweens, control, covered, crowding, cull, instances::Instances,
-    lazy::LazyLevels, place, select, specks, stats, swap, thinning, transition, view,
+    lazy::LazyLevels, place, select, specks, stats, steepness, swap, thinning, transition, view,
 };
 use crate::pipeline::{
     LodChain, MeshLod, NoLods,
@@ -110,6 +110,7 @@ fn add_systems(app: &mut App) {
         place::track_layers,
         place::track_bounds,
         view::collect,
+        steepness::follow,
         cull::decide,
         budget::fit,
         select::select,

@@ -47,6 +47,8 @@ pub(super) struct Probe {
     pub speck: Option<bool>,
     /// Whether `range` has to be worked out again.
     stale: bool,
+    /// Whether the limits of its levels have moved a little since then.
+    pub has_new_limits: bool,
 }
 
 impl Probe {
@@ -59,6 +61,7 @@ impl Probe {
         rule: Rule::Fixed,
         speck: Some(false),
         stale: false,
+        has_new_limits: false,
     };
 
     pub fn ruled_by(self, control: &LodControl) -> Self {
@@ -149,7 +152,7 @@ pub(super) fn select(
             _ => probe.assess(views, threshold, size, was_drawn),
         };
         let outside = tolerance < probe.range.0 || tolerance >= probe.range.1;
-        if outside || probe.stale {
+        if outside || probe.stale || probe.has_new_limits {
             unsettled.push((slot, tolerance.min(f32::MAX)));
         }
         if probe.speck != Some(is_speck) {
@@ -209,7 +212,7 @@ fn settle(instance: &mut Instance, probe: &mut Probe, tolerance: f32, band: f32)
         instance.transition.head_for(level);
     }
     probe.range = range;
-    probe.stale = false;
+    (probe.stale, probe.has_new_limits) = (false, false);
     level
 }
 
@@ -243,7 +246,7 @@ impl<'a> Ladder<'a> {
         let limit = match &self.instance.control.distances {
             _ if level == 0 => Some(0.0),
             Some(distances) => stored.and(distances.get(level - 1).copied()),
-            None => stored.map(|stored| stored.visible_error),
+            None => stored.map(|stored| self.instance.limit(stored)),
         };
         limit.unwrap_or(f32::INFINITY)
     }

@@ -19,8 +19,6 @@ use crate::{
     pipeline::{asset::Geometry, background},
 };
 
-/// Steps are all built at once if this many such spans fit in the spare bytes.
-const SPANS_TO_SPARE: usize = 10;
 /// The two ends take about as much as this many steps.
 const ENDS: usize = 2;
 
@@ -67,17 +65,17 @@ pub(super) struct Span {
 }
 
 impl Span {
-    /// Starts to build `count` in-betweens of `step_bytes` each.
+    /// Starts to build `count` in-betweens of `step_bytes` each, all at once if they take no more
+    /// than `most_bytes`.
     pub fn new(
         geometry: &Arc<Geometry>,
         level: usize,
         (count, step_bytes): (usize, usize),
-        spare_bytes: usize,
+        most_bytes: usize,
     ) -> Self {
         // Generating tangents for each step is too slow for a frame.
         let is_quick = geometry.layouts.iter().all(|own| !own.generated_tangents);
-        let is_blended_late =
-            is_quick && count > 2 * ENDS && count * step_bytes > spare_bytes / SPANS_TO_SPARE;
+        let is_blended_late = is_quick && count > 2 * ENDS && count * step_bytes > most_bytes;
         let work = build(Arc::clone(geometry), level, count, is_blended_late);
         Self {
             geometry: Arc::downgrade(geometry),

@@ -56,7 +56,7 @@ impl ThinnedMeshes {
         let geometry = chain.geometry()?;
         let fetch = || ThinnedLevel {
             _chain: chain.clone(),
-            primitives: (geometry.levels(level..level + 1)[0].primitives).clone(),
+            primitives: geometry.primitives(level),
             meshes: HashMap::new(),
             age: 0,
         };

@@ -51,6 +51,9 @@ const HEADLESS_SIZE: UVec2 = UVec2::new(1920, 1080);
 #[derive(Clone, Copy, Debug)]
 pub(super) struct View {
     pub position: Vec3,
+    /// The direction back from its view.
+    #[cfg_attr(not(feature = "pbr"), expect(dead_code, reason = "only proxies ask"))]
+    pub back: Vec3,
     /// One over the camera's bias.
     pub leniency: f32,
     /// The size of a pixel in the world at distance 0, and its growth with distance. An
@@ -60,7 +63,12 @@ pub(super) struct View {
 
 impl View {
     /// `None` if the camera draws no pixel.
-    fn new(camera: &Camera, projection: &Projection, position: Vec3, bias: f32) -> Option<Self> {
+    fn new(
+        camera: &Camera,
+        projection: &Projection,
+        place: &GlobalTransform,
+        bias: f32,
+    ) -> Option<Self> {
         let size = camera.physical_viewport_size().unwrap_or(HEADLESS_SIZE);
         if size.min_element() == 0 {
             return None;
@@ -77,10 +85,16 @@ impl View {
         let leniency = leniency(bias);
         let pixel = leniency / density.max_element();
         Some(Self {
-            position,
+            position: place.translation(),
+            back: *place.back(),
             leniency,
             pixel: (pixel * clip.w_axis.w.abs(), pixel * clip.z_axis.w.abs()),
         })
+    }
+
+    #[cfg(feature = "pbr")]
+    pub fn is_orthographic(&self) -> bool {
+        self.pixel.1 == 0.0
     }
 
     /// The size in the world of a pixel at `distance`, over the camera's bias.
@@ -100,8 +114,8 @@ pub(super) fn leniency(bias: f32) -> f32 {
 pub(super) struct Views {
     layers: Vec<RenderLayers>,
     audiences: Vec<Vec<View>>,
-    /// Each camera that counts, what it sees, and the direction back from its view.
-    eyes: Vec<(View, RenderLayers, Vec3)>,
+    /// Each camera that counts, and what it sees.
+    eyes: Vec<(View, RenderLayers)>,
 }
 
 impl Views {
@@ -136,13 +150,12 @@ impl Views {
     ) -> bevy::math::Affine3A {
         use bevy::math::Affine3A;
         let pixel = |view: &View| view.pixel_at(view.position.distance(point));
-        let eyes = self.eyes.iter().filter(|eye| eye.1.intersects(layers));
-        match eyes.min_by(|a, b| pixel(&a.0).total_cmp(&pixel(&b.0))) {
+        match (self.seeing(layers)).min_by(|a, b| pixel(a).total_cmp(&pixel(b))) {
             None => Affine3A::IDENTITY,
-            Some((view, _, back)) if view.pixel.1 == 0.0 => {
-                Affine3A::from_translation(back * distance)
+            Some(view) if view.is_orthographic() => {
+                Affine3A::from_translation(view.back * distance)
             }
-            Some((view, ..)) => {
+            Some(view) => {
                 let share = (distance / view.position.distance(point).max(1e-20)).clamp(-0.1, 0.1);
                 Affine3A::from_translation(view.position * share)
                     * Affine3A::from_scale(Vec3::splat(1.0 - share))
@@ -175,10 +188,10 @@ pub(super) fn collect(views: ResMut<Views>, cameras: Query<CameraParts, With<Cam
         let LodCamera { enabled, bias } = settings.copied().unwrap_or_default();
         if camera.is_active
             && enabled
-            && let Some(view) = View::new(camera, projection, transform.translation(), bias)
+            && let Some(view) = View::new(camera, projection, transform, bias)
         {
             let seen = seen.unwrap_or_default();
-            views.eyes.push((view, seen.clone(), *transform.back()));
+            views.eyes.push((view, seen.clone()));
             for (layers, audience) in views.layers.iter().zip(&mut views.audiences) {
                 if layers.intersects(seen) {
                     audience.push(view);

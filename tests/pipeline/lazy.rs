@@ -12,6 +12,7 @@ use bevy_geomorph::prelude::*;
 use crate::{
     ball::{Ball, halvings},
     game::{Game, Project},
+    village::{ALL_PARTS, NEAR, Village},
 };
 
 /// A game, and the one mesh of a built ball in it.
@@ -90,4 +91,13 @@ fn decoded_levels_go_with_their_model() {
     let root = roots.single(game.world()).unwrap();
     game.entity(root).despawn();
     game.run_until(|game| game.count::<Mesh>() == 0);
+}
+
+#[test]
+fn stored_proxies_are_decoded_once_their_scene_is_spawned() {
+    let mut village = Village::with_plugin(LodPlugin::default().with_lazy_levels(true));
+    assert_eq!(village.builds().built, 0);
+    village.stand_at(NEAR);
+    village.settle();
+    assert_eq!(village.drawn(), ALL_PARTS);
 }

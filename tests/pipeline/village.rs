@@ -47,8 +47,12 @@ pub const ONE_PROXY: Drawn = Drawn {
 impl Village {
     /// The built hamlet, with its baked proxy on show.
     pub fn new() -> Self {
+        Self::with_plugin(default())
+    }
+
+    pub fn with_plugin(plugin: LodPlugin) -> Self {
         let project = Project::with("hamlet.glb", &*BUILT);
-        let village = Self::start(project, "hamlet.glb", AssetMode::Unprocessed, default());
+        let village = Self::start(project, "hamlet.glb", AssetMode::Unprocessed, plugin);
         assert_eq!(village.drawn(), ONE_PROXY);
         village
     }

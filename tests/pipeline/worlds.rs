@@ -202,6 +202,21 @@ fn what_keeps_moving_stays_out_and_causes_no_builds() {
 }
 
 #[test]
+fn a_thing_that_moves_under_the_root_leaves_the_proxies_unwritten() {
+    let (mut field, _, _) = Field::of_balls(&SHARED);
+    let root = field.root;
+    let mover = field.spawn((Transform::default(), ChildOf(root)));
+    let writes = |field: &mut Field, step: f32| {
+        field.insert(mover, Transform::from_xyz(step, 0.0, 0.0));
+        field.run_frames(2);
+        let mut places =
+            (field.world_mut()).query_filtered::<Ref<GlobalTransform>, With<LodProxy>>();
+        Vec::from_iter(places.iter(field.world()).map(|own| own.last_changed()))
+    };
+    assert_eq!(writes(&mut field, 1.0), writes(&mut field, 2.0));
+}
+
+#[test]
 fn an_edit_of_a_material_is_drawn_by_the_parts_in_the_same_frame() {
     let (mut field, balls, _) = Field::of_balls(&SHARED);
     let material = field.get::<MeshMaterial3d<StandardMaterial>>(balls[0]);
@@ -338,6 +353,28 @@ fn a_large_mesh_is_one_entity_to_the_game_and_chunks_from_near_by() {
     let moved = field.next();
     assert_eq!((moved.parts, moved.proxies), (1, 0));
     assert_eq!(field.finished().parts, 0);
+}
+
+#[test]
+fn ground_keeps_more_triangles_from_above_than_from_the_side() {
+    let mut field = Field::empty(&SHARED);
+    let (root, camera, world) = (field.root, field.camera, field.world_mut());
+    let mesh = Mesh3d(world.add_asset::<Mesh>(terrain::mesh(800.0, 128)));
+    let material = MeshMaterial3d(world.add_asset::<StandardMaterial>(terrain::material()));
+    field.spawn((mesh, material, ChildOf(root)));
+    let lens = PerspectiveProjection {
+        far: 5000.0,
+        ..default()
+    };
+    field.insert(camera, Projection::from(lens));
+    // Both see all of it, and the second is further from its nearest part.
+    let [side, above] = [vec3(0.0, 30.0, 1000.0), vec3(0.0, 1000.0, 30.0)].map(|eye| {
+        let place = Transform::from_translation(eye).looking_at(Vec3::ZERO, Vec3::Y);
+        field.insert(camera, place);
+        field.finished()
+    });
+    assert_eq!((side.parts, above.parts), (0, 0));
+    assert!(above.triangles > 2 * side.triangles, "{side:?} {above:?}");
 }
 
 #[test]

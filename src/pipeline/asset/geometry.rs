@@ -9,6 +9,7 @@ use crate::{
     chain::{Chain, Geomorph, Level, Summary},
     contract::Stop,
     formats::PackedChain,
+    mesh::TriMesh,
     pipeline::load::conform::Conversion,
 };
 
@@ -66,7 +67,7 @@ impl Geometry {
     }
 
     /// Some neighbouring levels, which are not kept if they have to be decoded.
-    pub fn levels(&self, range: Range<usize>) -> Cow<'_, [Level]> {
+    fn levels(&self, range: Range<usize>) -> Cow<'_, [Level]> {
         match self.whole.get() {
             Some(chain) => Cow::Borrowed(&chain.levels[range]),
             None => Cow::Owned(self.unpack(range).levels),
@@ -84,6 +85,14 @@ impl Geometry {
         stored.conversion.apply(&mut chain);
         tangents::generate(&mut chain, &stored.tangents);
         chain
+    }
+
+    /// A copy of the primitives at a level.
+    pub fn primitives(&self, level: usize) -> Vec<TriMesh> {
+        match self.levels(level..level + 1) {
+            Cow::Borrowed(levels) => levels[0].primitives.clone(),
+            Cow::Owned(mut levels) => levels.swap_remove(0).primitives,
+        }
     }
 
     /// The mesh of each primitive at a level.

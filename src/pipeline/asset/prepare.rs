@@ -50,8 +50,8 @@ impl PreparedChain {
 
     /// The meshes of level 0, for a chain whose source is no asset yet.
     #[cfg(feature = "pbr")]
-    pub(crate) fn first_level(&self) -> impl Iterator<Item = Mesh> {
-        self.geometry.meshes(0).into_iter()
+    pub(crate) fn first_level(&self) -> Vec<Mesh> {
+        self.geometry.meshes(0)
     }
 
     /// Finishes the asset. `sources` are the meshes of level 0, one for each primitive, and `add`

@@ -148,7 +148,7 @@ impl Input {
         let meshes = match self {
             Self::Meshes(meshes) => meshes,
             Self::SourceOf(Built { geometry, places }) => {
-                let source = geometry.levels(0..1)[0].primitives.clone();
+                let source = geometry.primitives(0);
                 return Ok((source, geometry.layouts.clone(), places));
             }
         };

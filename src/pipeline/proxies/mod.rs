@@ -16,7 +16,7 @@ pub(crate) use {
     commission::{Commission, Item, LazyMaterial, MeshSource},
     model::{Branch, Expected, LoadedMaterial, SceneModel, SceneParts, material_print},
     shape::Shape,
-    stand_in::{Piece, StandIn, Stores},
+    stand_in::{Piece, StandIn, StandInLevel, Stores},
 };
 
 /// Builds the proxies of scenes that were loaded without them.

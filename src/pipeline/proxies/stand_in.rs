@@ -12,7 +12,7 @@ use bevy::{ecs::system::SystemParam, platform::collections::HashMap, prelude::*}
 
 use super::baked_material::BakedMaterial;
 use crate::{
-    chain::Chain,
+    chain::{Chain, Level},
     mesh::{Bounds, Semantic},
     pipeline::{LodChain, MeshLayout, PreparedChain, background::spawn_short},
     proxy::{Proxy, ProxyKind},
@@ -21,8 +21,9 @@ use crate::{
 /// A proxy that can be spawned. Its assets are added when it is first shown.
 pub(crate) struct StandIn {
     pub kind: ProxyKind,
-    /// The visible error and the triangles of each level.
-    pub levels: Vec<(f32, usize)>,
+    pub levels: Vec<StandInLevel>,
+    /// Its box, if it is a chunk of ground.
+    pub ground: Option<Bounds>,
     /// One for each entity.
     pub pieces: Vec<Piece>,
     /// A sphere round it.
@@ -37,12 +38,27 @@ pub(crate) struct StandIn {
     pub needed: AtomicU32,
 }
 
+#[derive(Clone, Copy)]
+pub(crate) struct StandInLevel {
+    pub visible_error: f32,
+    /// The same for ground that is seen from above.
+    pub from_above: f32,
+    pub triangles: usize,
+}
+
 #[derive(Default)]
 enum State {
     #[default]
     Packed,
-    Unpacked(Box<(PreparedChain, Option<BakedMaterial>)>),
+    Unpacked(Box<Unpacked>),
     Published(Arc<Published>),
+}
+
+/// All that publishing needs, so that it takes a frame little time.
+struct Unpacked {
+    first_level: Vec<Mesh>,
+    chain: PreparedChain,
+    baked: Option<BakedMaterial>,
 }
 
 /// One entity of a stand-in, or one of those that it replaces.
@@ -101,14 +117,17 @@ impl StandIn {
         let levels = &proxy.chain.levels;
         let meshes = || levels.iter().flat_map(|own| &own.primitives);
         let points = || meshes().flat_map(|own| own.positions.iter().copied());
-        let center = Bounds::of_points(points()).center();
+        let bounds = Bounds::of_points(points());
+        let (center, is_ground) = (bounds.center(), proxy.is_ground());
+        let level = |own: &Level| StandInLevel {
+            visible_error: own.visible_error,
+            from_above: own.error,
+            triangles: own.triangle_count(),
+        };
         Self {
             kind: proxy.kind,
-            levels: Vec::from_iter(
-                levels
-                    .iter()
-                    .map(|own| (own.visible_error, own.triangle_count())),
-            ),
+            levels: levels.iter().map(level).collect(),
+            ground: is_ground.then_some(bounds),
             pieces,
             center,
             radius: points().map(|at| at.distance(center)).fold(0.0, f32::max),
@@ -121,12 +140,12 @@ impl StandIn {
 
     /// The width of a pixel from which on it is shown.
     pub fn visible_error(&self) -> f32 {
-        self.levels[0].0
+        self.levels[0].visible_error
     }
 
     /// The level that is due where a pixel is this wide, or else the first.
     pub fn level_at(&self, pixel: f32) -> usize {
-        self.levels[1..].partition_point(|level| level.0 <= pixel)
+        self.levels[1..].partition_point(|level| level.visible_error <= pixel)
     }
 
     pub(super) fn unpack(&self) -> Proxy {
@@ -157,8 +176,12 @@ impl StandIn {
                     turn_over(&mut proxy.chain, primitive);
                 }
             }
-            let baked = proxy.textures.as_ref().map(BakedMaterial::new);
-            *state = State::Unpacked(Box::new((PreparedChain::new(proxy.chain, layouts), baked)));
+            let chain = PreparedChain::new(proxy.chain, layouts);
+            *state = State::Unpacked(Box::new(Unpacked {
+                first_level: chain.first_level(),
+                chain,
+                baked: proxy.textures.as_ref().map(BakedMaterial::new),
+            }));
         }
         state
     }
@@ -169,8 +192,12 @@ impl StandIn {
             State::Packed => unreachable!("it has just been unpacked"),
             State::Published(published) => published,
             State::Unpacked(unpacked) => {
-                let (chain, baked) = *unpacked;
-                let meshes = chain.first_level().map(|mesh| stores.meshes.add(mesh));
+                let Unpacked {
+                    first_level,
+                    chain,
+                    baked,
+                } = *unpacked;
+                let meshes = first_level.into_iter().map(|mesh| stores.meshes.add(mesh));
                 let meshes: Vec<_> = meshes.collect();
                 let chain = chain.into_asset(meshes.clone(), |_, _, mesh| stores.meshes.add(mesh));
                 Arc::new(Published {

@@ -91,7 +91,7 @@ pub(crate) fn node(
         ..*settings
     };
     let mut baked = choose::build(parts, false, &settings, bytes);
-    baked.iter_mut().for_each(|own| own.follow(pixel));
+    baked.iter_mut().for_each(|own| own.follow(pixel, None));
     if let Some(first) = baked.first() {
         merged = merged.and_then(|own| own.before(first.visible_error()));
     }
@@ -101,14 +101,21 @@ pub(crate) fn node(
 /// The points that a chunk shares with the rest of its surface.
 pub(super) type Border = HashSet<[u32; 3]>;
 
+/// What a chunk has beyond its parts.
+pub(super) struct Chunking {
+    pub border: Border,
+    /// If it is ground: the width of a pixel at which its parts are due from above.
+    pub from_above: Option<f32>,
+}
+
 /// A point as a [`Border`] holds it. Adding zero turns -0 into 0.
 pub(super) fn key(point: Vec3) -> [u32; 3] {
     (point + 0.0).to_array().map(f32::to_bits)
 }
 
 /// One mesh for each material of the parts as they are at `pixel`, and its coarser levels. The
-/// points of a `border` stay where they are in all of them.
-pub(super) fn join(parts: &[Part], pixel: f32, border: Option<&Border>) -> Option<Proxy> {
+/// points of a chunk's border stay where they are in all of them.
+pub(super) fn join(parts: &[Part], pixel: f32, chunk: Option<&Chunking>) -> Option<Proxy> {
     let is_drawn = |part: &Part| part.object_at(pixel).is_some();
     let batches = merge::batches(parts, is_drawn);
     let merged = batches.iter().map(|own| merge::merge(parts, own, pixel));
@@ -117,7 +124,7 @@ pub(super) fn join(parts: &[Part], pixel: f32, border: Option<&Border>) -> Optio
     // The settings need a count, and one that is not below the source's makes no level.
     counts.push(usize::MAX);
     let mut settings = ChainSettings::default().with_levels(Levels::Triangles(counts));
-    if let Some(border) = border {
+    if let Some(Chunking { border, .. }) = chunk {
         // A surface has no gaps to close.
         settings.pair_threshold = PairThreshold::EDGES_ONLY;
         for mesh in &mut meshes {
@@ -126,7 +133,9 @@ pub(super) fn join(parts: &[Part], pixel: f32, border: Option<&Border>) -> Optio
             mesh.set_attribute(Attribute::new(Semantic::Lock, 1, locks.collect()));
         }
     }
+    let from_above = chunk.and_then(|own| own.from_above);
     let looks = Looks {
+        is_ground: from_above.is_some(),
         materials: Vec::from_iter(batches.iter().map(|own| parts[own[0]].material.clone())),
         ..Looks::default()
     };
@@ -141,17 +150,18 @@ pub(super) fn join(parts: &[Part], pixel: f32, border: Option<&Border>) -> Optio
     }
     let lenders = batches.iter().map(|own| Some(own[0])).collect();
     let mut proxy = Proxy::new(ProxyKind::Merged, levels, lenders, None)?;
-    proxy.follow(pixel);
+    proxy.follow(pixel, from_above);
     Some(proxy)
 }
 
 impl Proxy {
     /// Adds the error of what it was built from, which was due at `pixel`. The two are measured
     /// against different things and seldom peak together, so their squares add.
-    fn follow(&mut self, pixel: f32) {
+    fn follow(&mut self, pixel: f32, from_above: Option<f32>) {
         for level in &mut self.chain.levels {
             level.visible_error = level.visible_error.hypot(MARGIN * pixel);
-            level.error = level.visible_error;
+            let from_above = from_above.map_or(0.0, |own| level.error.hypot(MARGIN * own));
+            level.error = from_above.max(level.visible_error);
         }
     }
 

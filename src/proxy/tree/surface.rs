@@ -10,7 +10,7 @@ use glam::Vec3;
 use rayon::prelude::*;
 
 use super::{
-    join::{Border, join, key, lent},
+    join::{Border, Chunking, join, key, lent},
     split::{halves, split},
     tiles,
 };
@@ -36,6 +36,9 @@ const LEAF_TRIANGLES: [usize; 2] = [640, 20_000];
 const MOST_BATCHES: usize = 4;
 /// Positions are stored to this many bits of the largest coordinate.
 const BITS: f32 = 21.0;
+/// Seen from straight above, ground shows at least this share of its area. The floors and ceilings of
+/// a level cancel out.
+const UPWARD: f32 = 0.5;
 
 /// Whether a mesh that is placed so many times, in a box of this `size`, is worth splitting.
 pub(crate) fn is_large(triangles: usize, size: Vec3, copies: usize) -> bool {
@@ -77,6 +80,7 @@ pub(crate) fn build(parts: &[Part], tiles: &[Range<usize>]) -> Option<Group> {
         corners: vec![0; weld.points.len()],
         leaf: leaf.min(LEAF_TRIANGLES[1]),
         grid: Some((reach.log2().ceil() - BITS).exp2()).filter(|own| own.is_normal())?,
+        is_ground: is_ground(&meshes),
         meshes,
         weld,
     };
@@ -85,6 +89,17 @@ pub(crate) fn build(parts: &[Part], tiles: &[Range<usize>]) -> Option<Group> {
     }
     let root = surface.of_tiles(tiles)?.group;
     (!root.proxies.is_empty()).then_some(root)
+}
+
+fn is_ground(meshes: &[TriMesh]) -> bool {
+    let (mut upward, mut area) = (0.0, 0.0);
+    for mesh in meshes {
+        for [a, b, c] in mesh.triangles.iter().map(|&own| mesh.corners(own)) {
+            let normal = (b - a).cross(c - a).as_dvec3();
+            (upward, area) = (upward + normal.y, area + normal.length());
+        }
+    }
+    upward.abs() >= f64::from(UPWARD) * area
 }
 
 /// A triangle: the place of its mesh, and its place there.
@@ -104,6 +119,7 @@ struct Surface<'a> {
     /// The most triangles in a leaf, and about as many as a node above starts with.
     leaf: usize,
     grid: f32,
+    is_ground: bool,
 }
 
 struct Chunk {
@@ -181,7 +197,9 @@ impl Surface<'_> {
         };
         let meshes = Vec::from_iter(faces.chunk_by(|a, b| a.0 == b.0).map(cut));
         let pieces = (meshes.iter()).map(|(mesh, part)| (self.parts[*part].placed(mesh), *part));
-        let proxies = lent(pieces, |own| join(own, 0.0, Some(&border)));
+        let from_above = self.is_ground.then_some(0.0);
+        let chunking = Chunking { border, from_above };
+        let proxies = lent(pieces, |own| join(own, 0.0, Some(&chunking)));
         (faces.is_empty() || !proxies.is_empty()).then_some(())?;
         let group = Group {
             parts,
@@ -209,7 +227,10 @@ impl Surface<'_> {
         let pixel = pixels.into_iter().find(fits).unwrap_or(least);
 
         let pieces = below().flat_map(|own| own.pieces(self.parts, pixel));
-        let proxies = lent(pieces, |own| join(own, pixel, Some(&border)));
+        let from_above = below().map(|own| own.level_at(pixel).error);
+        let from_above = self.is_ground.then(|| from_above.fold(pixel, f32::max));
+        let chunking = Chunking { border, from_above };
+        let proxies = lent(pieces, |own| join(own, pixel, Some(&chunking)));
         (below().next().is_none() || !proxies.is_empty()).then_some(())?;
         children.iter_mut().for_each(|own| own.end_at(pixel));
         let group = Group {

@@ -153,6 +153,27 @@ fn a_node_starts_as_exactly_what_its_children_end_as() {
 }
 
 #[test]
+fn ground_is_due_later_from_above_and_a_wall_is_not() {
+    let delays = |mesh: TriMesh| {
+        let root = tree(&[source(mesh)], &[(0, Vec3::ZERO)]);
+        let node = &root.children[0].children[0];
+        let first = &node.proxies[0].chain.levels[0];
+        let levels = node
+            .children
+            .iter()
+            .flat_map(|own| &own.proxies[0].chain.levels);
+        assert!(levels.clone().all(|own| own.error < first.error));
+        let coarser = levels.filter(|own| own.visible_error > 0.0);
+        Vec::from_iter(coarser.map(|own| own.error / own.visible_error))
+    };
+    let mut mesh = hills(Vec2::ZERO, WIDTH, 128);
+    let ground = delays(mesh.clone());
+    assert!(ground.iter().all(|&own| own >= 1.0) && ground.iter().any(|&own| own > 2.0));
+    (mesh.positions.iter_mut()).for_each(|at| *at = Vec3::new(at.x, at.z, -at.y));
+    assert!(delays(mesh).iter().all(|&own| own == 1.0));
+}
+
+#[test]
 fn tiles_that_meet_are_closed_although_their_transforms_round() {
     let corners = (0..9).map(|own| vec2((own % 3) as f32, (own / 3) as f32) * WIDTH / 3.0);
     let chains = Vec::from_iter(corners.clone().map(|at| source(hills(at, WIDTH / 3.0, 40))));

@@ -9,6 +9,7 @@ use super::{
     fade::{Choice, Showing},
     groups::{Group, Groups, Role, Traits},
     stage::Stage,
+    surfaces,
 };
 use crate::runtime::{
     LodConfig, LodControl,
@@ -20,9 +21,8 @@ use crate::runtime::{
 const LEAP: f32 = 2.0;
 /// Within this factor of a node's limit, what lies on its other side is unpacked in the background.
 const SOON: f32 = 1.5;
-/// A mesh is drawn in chunks while it is more pixels across than this. Below that its two sides
-/// need about the same level, and its own chain has no borders to keep.
-const CHUNKED_PIXELS: f32 = 1024.0;
+/// A node at rest looks ahead, and keeps its proxy unpacked, in one of so many frames.
+const TURNS: u32 = 16;
 
 /// The error, in a group's units, that projects to the pixel threshold. `None` if no camera sees
 /// the group's layers, or it has no traits.
@@ -83,6 +83,17 @@ fn range_of(group: &Group, choice: Choice) -> Range<f32> {
     }
 }
 
+/// Whether a group's choice follows from its tolerance alone.
+fn may_rest(group: &Group) -> bool {
+    match group.role {
+        Role::Model => group.children.is_empty(),
+        Role::Node => {
+            (group.traits.as_ref()).is_some_and(|own| own.control.cull_distance.is_none())
+        }
+        Role::Surface | Role::Chunk => false,
+    }
+}
+
 struct Cut<'a, 'w, 's> {
     groups: &'a mut Groups,
     stage: Stage<'w, 's>,
@@ -91,6 +102,8 @@ struct Cut<'a, 'w, 's> {
     threshold: f32,
     /// The share of a fade that this frame takes.
     stride: f32,
+    /// Which of the [`TURNS`] this frame is.
+    turn: u32,
 }
 
 pub(super) fn choose(
@@ -98,12 +111,15 @@ pub(super) fn choose(
     mut stage: Stage,
     (views, config, pressure): (Res<Views>, Res<LodConfig>, Res<Pressure>),
     time: Res<Time<Real>>,
+    mut turn: Local<u32>,
 ) {
+    *turn = (*turn + 1) % TURNS;
     stage.begin_frame();
     groups.fading = 0;
     let mut cut = Cut {
         groups: &mut groups,
         stage,
+        turn: *turn,
         views: &views,
         config: &config,
         threshold: pressure.threshold(&config),
@@ -128,13 +144,17 @@ impl Cut<'_, '_, '_> {
         let tolerance = tolerance(group, self.views, self.threshold);
         let is_undisturbed =
             group.showing.wanted.is_some() && !group.is_restyled && !group.is_moved;
-        if is_undisturbed && tolerance.is_some_and(|own| group.rest.contains(&own)) {
-            return true;
+        let has_turn = group.role == Role::Node && id % TURNS == self.turn;
+        let rest = group.rest.start..group.rest.end * self.config.band();
+        if is_undisturbed && !has_turn && tolerance.is_some_and(|own| rest.contains(&own)) {
+            return self.visit_children(id);
         }
-        if let Some(tolerance) = tolerance.filter(|_| group.has_chunks && !self.config.frozen) {
-            self.note_distance(id, tolerance);
+        let is_surface = matches!(group.role, Role::Surface | Role::Chunk);
+        if let Some(tolerance) = tolerance.filter(|_| is_surface && !self.config.frozen) {
+            surfaces::observe(self.groups, id, self.views, tolerance, self.config.band());
         }
         let group = &self.groups[id];
+        let tolerance = tolerance.map(|own| own / group.delay());
         let (wanted, is_sudden) = self.wish(group, tolerance);
         if let Some(tolerance) = tolerance.filter(|_| group.role != Role::Model) {
             self.stage
@@ -155,7 +175,7 @@ impl Cut<'_, '_, '_> {
         if showing.fade.is_none() {
             self.groups[id].showing = showing;
             let (is_ready, group) = (self.show(id), &mut self.groups[id]);
-            if is_ready && group.role == Role::Model && group.children.is_empty() {
+            if is_ready && may_rest(group) {
                 group.rest = range_of(group, wanted);
             }
             return is_ready;
@@ -202,31 +222,20 @@ impl Cut<'_, '_, '_> {
         has_changed
     }
 
-    /// Tiles are always drawn in chunks, or they would part.
-    fn note_distance(&mut self, id: u32, tolerance: f32) {
-        let group = &self.groups[id];
-        let is_tile = group
-            .parent
-            .is_some_and(|own| self.groups[own].role == Role::Surface);
-        let diameter = 2.0 * group.placement.radius / group.placement.scale;
-        let band = if group.is_distant {
-            1.0
-        } else {
-            self.config.band()
-        };
-        self.groups[id].is_distant = group.role == Role::Surface
-            && !is_tile
-            && tolerance * CHUNKED_PIXELS >= band * diameter;
+    /// Visits those that are drawn.
+    fn visit_children(&mut self, id: u32) -> bool {
+        let (group, mut is_ready) = (&self.groups[id], true);
+        for place in 0..usize::from(group.is_open) * group.children.len() {
+            let child = self.groups[id].children[place];
+            self.pass_on(id, child);
+            is_ready &= self.visit(child);
+        }
+        is_ready
     }
 
     fn show(&mut self, id: u32) -> bool {
-        let mut is_ready = self.stage.show(self.groups, id, self.views);
+        let is_ready = self.stage.show(self.groups, id, self.views) & self.visit_children(id);
         if self.groups[id].is_open {
-            for place in 0..self.groups[id].children.len() {
-                let child = self.groups[id].children[place];
-                self.pass_on(id, child);
-                is_ready &= self.visit(child);
-            }
             let group = &mut self.groups[id];
             match group.has_chunks && group.covered < group.parts.len() {
                 true if is_ready && group.uses_chunks() => self.stage.cover_all(group),

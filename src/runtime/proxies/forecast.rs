@@ -39,7 +39,7 @@ pub(super) fn add_groups(
             let is_forced = control.is_some_and(|own| own.proxy == Some(true));
             let levels = group.stand_ins.iter().flat_map(|own| &own.levels);
             let mut steps: Vec<_> = levels
-                .map(|own| (notch_for(own.0 / tolerance), own.1))
+                .map(|&own| (notch_for(group.limit(own) / tolerance), own.triangles))
                 .collect();
             steps[0].0 *= usize::from(!is_forced);
             forecast.add(steps.iter().copied(), until);

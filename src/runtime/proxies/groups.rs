@@ -18,8 +18,8 @@ use super::{
     fade::{Choice, Showing},
 };
 use crate::{
-    pipeline::proxies::{Expected, SceneModel, StandIn},
-    runtime::{LodControl, place::Placement, thinning::Thinned},
+    pipeline::proxies::{Expected, SceneModel, StandIn, StandInLevel},
+    runtime::{LodControl, place::Placement, steepness::Steepness, thinning::Thinned},
 };
 
 /// One mesh entity of a group.
@@ -62,6 +62,8 @@ pub(super) struct Spawned {
     pub is_shifted: bool,
     /// How its entities are thinned.
     pub thinned: Option<Thinned>,
+    /// What they have been told of the group's.
+    pub steepness: Option<Steepness>,
 }
 
 /// What a group is in its tree.
@@ -120,6 +122,7 @@ pub(super) struct Group {
     pub has_chunks: bool,
     /// Whether it is a mesh with chunks that is so small on screen that its own levels do better.
     pub is_distant: bool,
+    pub steepness: Steepness,
     /// Those that are in none of its children.
     pub parts: Vec<Part>,
     /// From the finest to the coarsest.
@@ -135,7 +138,7 @@ pub(super) struct Group {
     pub showing: Showing,
     /// The share of all that it draws that has gone, as a proxy above fades in.
     pub leaving: f32,
-    /// The tolerances at which a model that is at rest needs no visit.
+    /// The tolerances at which it is at rest and needs no work, before hysteresis.
     pub rest: Range<f32>,
     /// How many of the parts are covered, from the first on.
     pub covered: usize,
@@ -162,6 +165,7 @@ impl Group {
             children: Vec::new(),
             has_chunks: false,
             is_distant: false,
+            steepness: Steepness::default(),
             parts: Vec::new(),
             stand_ins: Vec::new(),
             transform,
@@ -194,6 +198,18 @@ impl Group {
             && !self.is_distant
             && self.showing.wanted.is_some()
             && self.traits.as_ref().is_some_and(is_free)
+    }
+
+    /// How many times later than its visible error its first proxy is due.
+    pub fn delay(&self) -> f32 {
+        let first = self.stand_ins.first().map(|own| own.levels[0]);
+        let first = first.filter(|own| self.steepness.0 > 0.0 && own.visible_error > 0.0);
+        first.map_or(1.0, |own| self.limit(own) / own.visible_error)
+    }
+
+    /// The tolerance from which on a level of one of its proxies is shown.
+    pub fn limit(&self, level: StandInLevel) -> f32 {
+        self.steepness.limit(level.visible_error, level.from_above)
     }
 
     pub fn place(&mut self, transform: Affine3A) {

@@ -12,6 +12,7 @@ mod groups;
 mod renderer;
 mod stage;
 mod stale;
+mod surfaces;
 mod unpacked;
 mod watch;
 mod world;

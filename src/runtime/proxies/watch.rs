@@ -11,7 +11,7 @@ use bevy::{
 };
 
 use super::{
-    groups::{Groups, Part, Role, Traits},
+    groups::{Group, Groups, Part, Role, Traits},
     stale::Stale,
 };
 use crate::{
@@ -118,14 +118,24 @@ pub(super) fn notice(
     children: Query<&Children, Allow<Disabled>>,
 ) {
     for (root, transform) in &changes.worlds {
-        let own = groups.iter_mut().filter(|own| own.anchor == root);
-        own.for_each(|own| own.place(transform.affine()));
+        // Bevy writes a root's transform in each frame in which anything below it moves.
+        let is_elsewhere = |own: &Group| own.anchor == root && own.transform != transform.affine();
+        if groups
+            .tops()
+            .into_iter()
+            .any(|id| is_elsewhere(&groups[id]))
+        {
+            let own = groups.iter_mut().filter(|own| own.anchor == root);
+            own.for_each(|own| own.place(transform.affine()));
+        }
     }
     for (anchor, transform) in &changes.anchors {
         let (Some(&top), transform) = (groups.of_anchor.get(&anchor), transform.affine()) else {
             continue;
         };
-        (groups.family(top).into_iter()).for_each(|id| groups[id].place(transform));
+        if groups[top].transform != transform {
+            (groups.family(top).into_iter()).for_each(|id| groups[id].place(transform));
+        }
         if let (Some(parent), Some(seat)) = (groups[top].parent, groups[top].seat)
             && !seat.holds(&transform, &groups[parent].transform)
         {

@@ -92,9 +92,9 @@ impl<'a> Gathering<'a> {
                 let level = stand_in.level_at(pixel);
                 let allowance = match role {
                     Role::Model => COPY_TRIANGLES * stand_in.pieces.len(),
-                    _ => allowance(stand_in.levels[0].1),
+                    _ => allowance(stand_in.levels[0].triangles),
                 };
-                (level, stand_in.levels[level].1, allowance)
+                (level, stand_in.levels[level].triangles, allowance)
             }
         };
         self.load.triangles += triangles;
