@@ -36,10 +36,10 @@ pub struct LodConfig {
     /// Into how many steps the way between two levels is divided, if the budgets allow. 18 by
     /// default, which is one a frame at 60 frames a second.
     pub morph_steps: u32,
-    /// The most that all in-betweens together may take. 126 MiB by default.
+    /// The most that all in-betweens together may take. 128 MiB by default.
     pub cache_bytes: usize,
     /// In-betweens that no entity shows are kept for the next morph while all together take less
-    /// than this. More saves making them again where many copies morph. 8 MiB by default,
+    /// than this. More saves making them again where many copies morph. 6 MiB by default,
     /// and at least 1 KiB for each entity in a world of 20,000 or more.
     pub spare_bytes: usize,
     /// The most in-between data that one frame may hand to the renderer. 16 MiB by default.
@@ -59,8 +59,8 @@ impl Default for LodConfig {
             frozen: false,
             morph_seconds: 0.3,
             morph_steps: 18,
-            cache_bytes: 126 << 20,
-            spare_bytes: 8 << 20,
+            cache_bytes: 128 << 20,
+            spare_bytes: 6 << 20,
             frame_bytes: 16 << 20,
             expose_levels: false,
         }
