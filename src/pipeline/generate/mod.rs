@@ -161,12 +161,13 @@ type Asking = Or<(
     With<rebuild::Rebuild>,
 )>;
 
+/// Stored proxies that are being decoded count as pending too, and that count has to be reset.
 fn in_use(
     asking: Query<(), Asking>,
     automatic: Option<Res<Automatic>>,
-    jobs: Res<jobs::Jobs>,
+    (jobs, builds): (Res<jobs::Jobs>, Res<LodBuilds>),
 ) -> bool {
-    automatic.is_some() || !asking.is_empty() || !jobs.is_empty()
+    automatic.is_some() || !asking.is_empty() || !jobs.is_empty() || builds.pending > 0
 }
 
 pub(super) fn install<S: MeshSwapper>(app: &mut App, automatic: bool) {
