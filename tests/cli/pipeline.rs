@@ -89,6 +89,26 @@ fn only_what_is_out_of_date_is_built_again() {
 }
 
 #[test]
+fn a_model_in_the_place_of_an_output_is_kept() {
+    let folder = with_models();
+    fs::create_dir(folder.path("out")).unwrap();
+    folder.save("out/rock.v2.glb", shapes::rock(3));
+    let own = folder.read("out/rock.v2.glb");
+    let warnings = folder.json("build in -o out")["warnings"].to_string();
+    assert!(warnings.contains("rock.v2.glb.bak"), "{warnings}");
+    assert_eq!(folder.read("out/rock.v2.glb.bak"), own);
+
+    // The tool's own outputs are replaced, whether or not the record lists them.
+    fs::remove_file(folder.path("out/.geomorph-build")).unwrap();
+    folder.write("skip.ron", "(skip: true)");
+    for arguments in ["-o out --config skip.ron", "-o out"] {
+        assert_eq!(built(&folder, arguments).len(), 2);
+    }
+    let expected = [".geomorph-build", "props", "rock.v2.glb", "rock.v2.glb.bak"];
+    assert_eq!(names(&folder, "out"), expected);
+}
+
+#[test]
 fn bad_files_are_listed_and_the_rest_are_built() {
     let folder = with_models();
     folder.write("in/a.obj", "v 0 0 0\nf 1 2 3\n");

@@ -41,14 +41,20 @@ pub fn save_keeping_input(
     if !is_same_file(input, output) {
         return model.save(output).map(|()| None);
     }
+    let backup = save_with_backup(model, output)?;
+    Ok(Some(format!("kept the original as {}", backup.display())))
+}
+
+/// Saves a model over a file, and returns the name under which that is kept.
+pub fn save_with_backup(model: Model, output: &Path) -> Result<PathBuf, FileError> {
     let backup = backup_name(output);
-    copy_whole(input, &backup).map_err(|error| unwritable(&backup, error))?;
+    copy_whole(output, &backup).map_err(|error| unwritable(&backup, error))?;
     if let Err(error) = model.save(output) {
-        // The input is still in place, so a copy that stays does no harm.
+        // The old file is still in place, so a copy that stays does no harm.
         let _ = fs::remove_file(&backup);
         return Err(error);
     }
-    Ok(Some(format!("kept the original as {}", backup.display())))
+    Ok(backup)
 }
 
 /// `NAME.bak`, or `NAME.1.bak` and so on, since an earlier backup may be the only original.

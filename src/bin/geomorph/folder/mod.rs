@@ -6,7 +6,7 @@ mod walk;
 use std::{
     fs,
     panic::{AssertUnwindSafe, catch_unwind},
-    path::Path,
+    path::{Path, PathBuf},
     sync::atomic::{AtomicUsize, Ordering},
     thread,
 };
@@ -21,7 +21,7 @@ use self::{
 use crate::{
     args::Build,
     console::{Outcome, Progress, grouped},
-    output::{check_writable, unwritable},
+    output::{check_writable, save_with_backup, unwritable},
     settings::Settings,
     world::World,
 };
@@ -30,6 +30,8 @@ use crate::{
 struct Done {
     entry: Entry,
     was_built: bool,
+    /// Where the file is kept that had the output's name, if the tool had not made it.
+    backup: Option<PathBuf>,
 }
 
 /// Returns what there is to say, and the files that have failed.
@@ -83,8 +85,11 @@ fn update(job: &Job, settings: &Settings<'_>, record: &Record) -> Result<Done, F
     // Taken first, so that an edit during the build leaves the output out of date.
     let source = digest(&job.input);
     if let Some(entry) = record.current(job, &source) {
-        let (entry, was_built) = (entry.clone(), false);
-        return Ok(Done { entry, was_built });
+        return Ok(Done {
+            entry: entry.clone(),
+            was_built: false,
+            backup: None,
+        });
     }
     let mut model = Model::open(&job.input)?;
     let mut entry = record.begin(job, source, &model.files()[1..]);
@@ -97,10 +102,21 @@ fn update(job: &Job, settings: &Settings<'_>, record: &Record) -> Result<Done, F
     settings.build_proxies(&mut model)?;
     entry.warnings = model.warnings().to_vec();
     entry.named_meshes = settings.named_meshes(&model);
-    model.save(&job.output)?;
+    let backup = match job.output.exists() && !record.has_written(job) && !is_built(&job.output) {
+        true => Some(save_with_backup(model, &job.output)?),
+        false => model.save(&job.output).map(|()| None)?,
+    };
     record.finish(job, &mut entry);
-    let was_built = true;
-    Ok(Done { entry, was_built })
+    Ok(Done {
+        entry,
+        was_built: true,
+        backup,
+    })
+}
+
+/// Tells an old output from somebody's model, where the record has been lost.
+fn is_built(path: &Path) -> bool {
+    Model::open(path).is_ok_and(|own| own.meshes().iter().any(|mesh| mesh.chain().is_some()))
 }
 
 fn outcome(done: &[(&Job, Done)], failures: &[FileError], settings: &Settings<'_>) -> Outcome {
@@ -117,6 +133,10 @@ fn outcome(done: &[(&Job, Done)], failures: &[FileError], settings: &Settings<'_
     for (job, own) in done {
         let in_file = |warning| format!("{}: {warning}", job.input.display());
         warnings.extend(own.entry.warnings.iter().map(in_file));
+        warnings.extend(own.backup.iter().map(|backup| {
+            let (output, backup) = (job.output.display(), backup.display());
+            format!("{output}: it was not a built model, and is kept as {backup}")
+        }));
     }
     let named = done.iter().flat_map(|(_, own)| &own.entry.named_meshes);
     warnings.extend(settings.warnings_but_for(&named.cloned().collect()));

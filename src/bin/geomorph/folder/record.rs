@@ -75,6 +75,11 @@ impl Record {
         })
     }
 
+    /// Whether the output is as an earlier run has left it.
+    pub fn has_written(&self, job: &Job) -> bool {
+        (self.earlier.get(&job.name)).is_some_and(|entry| entry.output == digest(&job.output))
+    }
+
     /// The entry of a model that has just been read.
     pub fn begin(&self, job: &Job, source: Digest, sidecars: &[PathBuf]) -> Entry {
         let folder = job.input.parent().unwrap_or(Path::new(""));
