@@ -1,10 +1,11 @@
 //! Proxies in `build`, `info`, `preview` and `extract`.
 
 use bevy_geomorph::formats::Model;
+use serde_json::Value;
 
 use crate::{
     folder::Folder,
-    support::hamlet::{PARTS, hamlet},
+    support::hamlet::{PARTS, animate, hamlet},
 };
 
 #[test]
@@ -50,6 +51,29 @@ fn a_built_proxy_is_listed_drawn_and_extracted_as_a_plain_model() {
         );
         assert_eq!(materials[0].normal_texture.is_some(), proxy == baked);
     }
+}
+
+#[test]
+fn a_preview_draws_a_moving_part_beside_the_proxy_at_its_own_level() {
+    let (folder, mut gltf) = (Folder::new(), hamlet());
+    animate(&mut gltf, 1);
+    folder.write("hamlet.gltf", gltf.to_string());
+    let built = folder.json("build hamlet.gltf -o built.glb");
+    let drawn = folder.json("preview built.glb -o sheet.png");
+    let last = |list: &Value| list.as_array().unwrap().last().unwrap().clone();
+    let proxy = last(&last(&built["proxies"])["levels"]);
+    let error = |level: &Value| level["visible_error"].as_f64().unwrap();
+    let dome = built["meshes"][1]["levels"].as_array().unwrap();
+    // The dome's node scales it by 0.7.
+    let due = dome
+        .iter()
+        .rposition(|own| 0.7 * error(own) <= error(&proxy));
+    let triangles = |level: &Value| level["triangles"].as_u64().unwrap();
+    assert!(due > Some(0));
+    assert_eq!(
+        triangles(&last(&drawn["proxies"])),
+        triangles(&proxy) + triangles(&dome[due.unwrap()])
+    );
 }
 
 #[test]

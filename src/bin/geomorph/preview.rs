@@ -65,7 +65,7 @@ pub fn run(args: &Preview) -> Result<Outcome, FileError> {
     if pixels.is_empty() {
         return Err(FileError::new(
             &args.input,
-            "its scene has no triangles to draw",
+            "its scene has no triangles to draw, or they all lie on one point",
         ));
     }
     let (mut pairs, levels): (Vec<_>, Vec<_>) =
@@ -88,7 +88,10 @@ pub fn run(args: &Preview) -> Result<Outcome, FileError> {
     encoded.map_err(|cause| FileError::new(&args.output, cause))?;
     write_file(&args.output, png.get_ref())?;
 
-    let count = counted(pairs.len(), "level", "levels");
+    let mut count = counted(levels.len(), "level", "levels");
+    if !proxies.is_empty() {
+        count += &format!(" and {} of proxies", proxies.len());
+    }
     Ok(Outcome {
         text: vec![format!(
             "wrote {}: {count} beside the source",
@@ -127,6 +130,13 @@ fn find_mesh(model: &Model, name: &str) -> Result<usize, String> {
     found.ok_or_else(|| {
         format!("no mesh has the name or the number \"{name}\": `geomorph info` lists them")
     })
+}
+
+/// The level that a game shows of a mesh at some scale, in pixels of some width.
+fn due_level(mesh: &ModelMesh, scale: f32, pixel: f32) -> &[TriMesh] {
+    let mut levels = mesh.chain().into_iter().flat_map(|own| &own.levels);
+    let due = levels.rfind(|own| own.visible_error * scale <= pixel);
+    due.map_or(mesh.primitives(), |own| &own.primitives)
 }
 
 impl<'a> Subject<'a> {
@@ -198,15 +208,11 @@ impl<'a> Subject<'a> {
             .iter()
             .max_by_key(|own| triangle_count(self.meshes[own.0].primitives()));
         let levels = self.objects(|mesh, scale| {
-            let Some(chain) = self.meshes[mesh].chain() else {
-                return self.meshes[mesh].primitives();
-            };
-            let due = chain
-                .levels
-                .iter()
-                .rposition(|own| own.visible_error * scale <= pixel);
             let is_main = main.is_some_and(|main| (main.0, main.2) == (mesh, scale));
-            &chain.levels[if is_main { level } else { due.unwrap_or(0) }].primitives
+            match self.meshes[mesh].chain().filter(|_| is_main) {
+                Some(chain) => &chain.levels[level].primitives,
+                None => due_level(&self.meshes[mesh], scale, pixel),
+            }
         });
         self.beside_source(&levels, pixel, format!("Level {level}"), level)
     }
@@ -223,7 +229,15 @@ impl<'a> Subject<'a> {
         let mut shown = model.with_proxy(index, &level.primitives)?;
         let materials = shown.materials();
         let subject = Subject::new(&shown, &materials, None)?;
-        let objects = subject.objects(|mesh, _| subject.meshes[mesh].primitives());
+        // The parts that move are drawn beside the proxy, by the chains that they have in the model.
+        let built = Vec::from_iter(subject.meshes.iter().map(|shown| {
+            let is_same = |own: &&ModelMesh| {
+                own.name() == shown.name() && own.primitives() == shown.primitives()
+            };
+            self.meshes.iter().find(is_same).unwrap_or(shown)
+        }));
+        let objects =
+            subject.objects(|mesh, scale| due_level(built[mesh], scale, level.visible_error));
         let title = format!("Proxy {index} ({}), level {number}", proxy.kind);
         let (pair, mut json) = self.beside_source(&objects, level.visible_error, title, number);
         json["proxy"] = index.into();

@@ -53,7 +53,7 @@ impl ProxyReport {
             row(["level", "triangles", "up to pixels"]),
         ];
         for (number, &(triangles, error)) in self.levels.iter().enumerate() {
-            let size = grouped((self.diagonal / error) as usize);
+            let size = grouped((self.diagonal / error).ceil() as usize);
             lines.push(row([&number.to_string(), &grouped(triangles), &size]));
         }
         lines.push(String::new());
