@@ -40,7 +40,9 @@ pub enum BuildError {
     #[error("the mesh has more than {MAX_TRIANGLES} triangles or vertices")]
     TooLarge,
     /// The method makes no sequence of contractions, which is needed here.
-    #[error("the method `{0}` makes no vertex splits: choose a pair-contraction method")]
+    #[error(
+        "the method `{0}` makes no vertex splits: choose hybrid, quadric, memoryless or features"
+    )]
     NotProgressive(Method),
     /// There is not one material for each primitive.
     #[error("the mesh has {primitives} primitives, but {materials} materials are given")]

@@ -26,8 +26,8 @@ pub struct ProxySettings {
     pub baked: bool,
     /// Allows proxies that are a few baked cards. On by default.
     pub cards: bool,
-    /// The largest size in pixels at which baked textures are shown, from 8 to 256. They grow with
-    /// its square. 72 by default.
+    /// The most pixels across the model's bounding sphere at which baked textures are shown, from 8
+    /// to 256. They grow with its square. 72 by default.
     pub baked_pixels: f32,
     /// The most that proxies add to the file. By default it is 256 KiB or a tenth of the file,
     /// whichever is more. Its scenes share that, the default one first, at 32 KiB or more each.

@@ -97,9 +97,9 @@ impl Command {
                 tuning.settle()
             }
             Self::Stream(Stream { tuning, .. }) => match tuning.settle().map(|()| tuning.method)? {
-                Some(Method::Patches | Method::GreedyCuts) => {
-                    Err("a stream needs vertex splits, which the patch methods do not make")
-                }
+                Some(Method::Patches | Method::GreedyCuts) => Err(
+                    "a stream needs vertex splits: choose hybrid, quadric, memoryless or features",
+                ),
                 _ => Ok(()),
             },
             _ => Ok(()),

@@ -109,7 +109,8 @@ fn from_proxy(args: &Extract) -> Result<Model, FileError> {
     let refuse = |cause| FileError::new(&args.input, cause);
     let model = Model::open(&args.input)?;
     let Some(last) = model.proxies().len().checked_sub(1) else {
-        let hint = "it has no proxy: `geomorph build` makes them for a model that gains by one";
+        let hint = "it has no proxy: `geomorph build` makes them for a model that gains by one, \
+                    unless --no-proxies, --lock-border or its settings rule them out";
         return Err(refuse(
             [&[hint.to_owned()], model.warnings()].concat().join("; "),
         ));
