@@ -54,12 +54,13 @@ fn add_camera(app: &mut App) {
     let screen = world.add_asset(Image::new_target_texture(SIZE.x, SIZE.y, format, None));
     let city = *world.resource::<City>();
     world.spawn((city.camera(), bevy::camera::RenderTarget::from(screen)));
-    app.insert_resource(TimeUpdateStrategy::ManualDuration(FRAME));
 }
 
 /// The mean frame of each app in milliseconds. They take turns, so that noise hits all alike.
 fn fly<const N: usize>(apps: &mut [App; N]) -> [f64; N] {
-    apps.iter_mut().for_each(add_camera);
+    for app in apps.iter_mut() {
+        app.insert_resource(TimeUpdateStrategy::ManualDuration(FRAME));
+    }
     let (stride, mut means) = (FRAME.as_secs_f32() / City::SECONDS, [0.0; N]);
     for stop in STOPS {
         let first = stop * (1.0 - stride * (WARM_UP + FRAMES) as f32);
@@ -88,6 +89,7 @@ pub fn against_ranges(entities: usize) {
     let mut ranged = app(Way::NoPlugin, entities);
     ranges::spawn(&mut ranged, City::of(entities));
     let mut apps = [tree, ranged, chains, plain];
+    apps.iter_mut().for_each(add_camera);
     let [tree, ranged, chains, plain] = fly(&mut apps);
     println!("\nThe main-world frame of {entities} entities, in milliseconds\n");
     println!(
@@ -151,13 +153,18 @@ pub fn scaling(most: usize) -> Outcome<()> {
 
 /// Prints one row of [`scaling`].
 ///
-/// The plugin's share is what the frame takes beyond that of a city with no plugin, of which Bevy
+/// The camera stands in the street while the city is built, and the peak of memory includes a
+/// flight. The plugin's share is what the frame takes beyond that of a city with no plugin, of which Bevy
 /// draws and culls nothing.
 pub fn one_size(entities: usize) {
-    let start = Instant::now();
-    let tree = city(Way::Tree, entities);
-    let (seconds, memory) = (start.elapsed().as_secs_f64(), peak_megabytes());
+    let (start, mut tree) = (Instant::now(), app(Way::Tree, entities));
+    add_camera(&mut tree);
+    Way::Tree.build_city(&mut tree, entities);
+    let seconds = start.elapsed().as_secs_f64();
+    fly(std::array::from_mut(&mut tree));
+    let memory = peak_megabytes();
     let mut idle = city(Way::NoPlugin, entities);
+    add_camera(&mut idle);
     let world = idle.world_mut();
     let meshes = Vec::from_iter(world.query_filtered::<Entity, With<Mesh3d>>().iter(world));
     for entity in meshes {

@@ -133,6 +133,12 @@ impl Views {
         self.audiences.get(audience as usize).map_or(&[], |a| a)
     }
 
+    /// Whether no camera counts.
+    #[cfg(feature = "pbr")]
+    pub fn is_empty(&self) -> bool {
+        self.eyes.is_empty()
+    }
+
     /// The cameras that see `layers`.
     pub fn seeing(&self, layers: &RenderLayers) -> impl Iterator<Item = View> {
         let eyes = self.eyes.iter().filter(|eye| eye.1.intersects(layers));

@@ -138,6 +138,30 @@ fn every_frame_draws_every_thing_on_the_way_through_the_tree() {
 }
 
 #[test]
+fn a_leap_up_the_tree_makes_only_the_proxies_that_it_ends_with() {
+    #[derive(Resource, Default)]
+    struct Made(usize);
+
+    let (mut field, _, far) = Field::of_balls(&SHARED);
+    field.add_observer(|_: On<Add, LodProxy>, mut made: ResMut<Made>| made.0 += 1);
+    let (root, camera) = (field.root, field.camera);
+    for is_camera_new in [false, true] {
+        field.insert(root, LodControl::default().with_proxy(false));
+        assert_eq!(field.settled().parts, THINGS);
+        let switch_camera = |field: &mut Field, is_active| {
+            field.entity(camera).get_mut::<Camera>().unwrap().is_active = is_active;
+        };
+        switch_camera(&mut field, !is_camera_new);
+        field.insert_resource(Made::default());
+        field.entity(root).remove::<LodControl>();
+        field.run_frames(3);
+        switch_camera(&mut field, true);
+        assert_eq!(field.settled().parts, 0);
+        assert_eq!(field.world().resource::<Made>().0, far.proxies);
+    }
+}
+
+#[test]
 fn a_change_brings_back_one_branch_which_is_built_again() {
     let (mut field, balls, before) = Field::of_balls(&SHARED);
     let builds = |field: &Field| field.builds().built + field.builds().cached;

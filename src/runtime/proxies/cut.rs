@@ -104,6 +104,11 @@ struct Cut<'a, 'w, 's> {
     stride: f32,
     /// Which of the [`TURNS`] this frame is.
     turn: u32,
+    /// Whether the last frame had no camera, and so left no picture to keep.
+    was_blind: bool,
+    /// Whether a proxy is coming in place of the groups that are being visited. They keep what they
+    /// show, or a jump of the camera would unpack every proxy on the way up the tree.
+    is_replacing: bool,
 }
 
 pub(super) fn choose(
@@ -111,7 +116,7 @@ pub(super) fn choose(
     mut stage: Stage,
     (views, config, pressure): (Res<Views>, Res<LodConfig>, Res<Pressure>),
     time: Res<Time<Real>>,
-    mut turn: Local<u32>,
+    (mut turn, mut had_camera): (Local<u32>, Local<bool>),
 ) {
     *turn = (*turn + 1) % TURNS;
     stage.begin_frame();
@@ -120,6 +125,8 @@ pub(super) fn choose(
         groups: &mut groups,
         stage,
         turn: *turn,
+        was_blind: !std::mem::replace(&mut *had_camera, !views.is_empty()),
+        is_replacing: false,
         views: &views,
         config: &config,
         threshold: pressure.threshold(&config),
@@ -156,15 +163,16 @@ impl Cut<'_, '_, '_> {
         let group = &self.groups[id];
         let tolerance = tolerance.map(|own| own / group.delay());
         let (wanted, is_sudden) = self.wish(group, tolerance);
-        if let Some(tolerance) = tolerance.filter(|_| group.role != Role::Model) {
+        let looks_ahead = group.role != Role::Model && !self.is_replacing;
+        if let Some(tolerance) = tolerance.filter(|_| looks_ahead) {
             self.stage
                 .look_ahead(self.groups, id, tolerance / SOON..tolerance * SOON);
         }
         let (before, mut showing) = (group.showing, group.showing);
         // The proxy above stays until the renderer can draw this. In a camera's first frame there is
         // no picture to keep, and all that lies below a node would be too much to draw.
-        let is_first =
-            group.role == Role::Node && before.wanted.is_none() && wanted != Choice::Below;
+        let is_new = before.wanted.is_none() || self.was_blind && before.fade.is_none();
+        let is_first = group.role == Role::Node && is_new && wanted != Choice::Below;
         if group.is_closed() || is_first && !self.stage.is_seen(self.groups, id) {
             showing.fine = wanted;
         }
@@ -225,11 +233,14 @@ impl Cut<'_, '_, '_> {
     /// Visits those that are drawn.
     fn visit_children(&mut self, id: u32) -> bool {
         let (group, mut is_ready) = (&self.groups[id], true);
+        let was_replacing = self.is_replacing;
+        self.is_replacing |= group.showing.is_coarsening();
         for place in 0..usize::from(group.is_open) * group.children.len() {
             let child = self.groups[id].children[place];
             self.pass_on(id, child);
             is_ready &= self.visit(child);
         }
+        self.is_replacing = was_replacing;
         is_ready
     }
 
@@ -262,8 +273,9 @@ impl Cut<'_, '_, '_> {
             return (Choice::Below, true);
         }
         let (current, swaps) = (group.showing.wanted, control.morph == Some(false));
+        let kept = current.filter(|_| self.is_replacing);
         if let Some(choice) = forced(group, control) {
-            return (choice, swaps);
+            return (kept.map_or(choice, |own| own.min(choice)), swaps);
         }
         let is_last_chunk = group.role == Role::Chunk && !group.has_chunks;
         let finest = if control.proxy == Some(true) || is_last_chunk {
@@ -272,7 +284,7 @@ impl Cut<'_, '_, '_> {
             Choice::Below
         };
         let is_frozen = self.config.frozen && current.is_some() && !group.is_restyled;
-        let Some(tolerance) = tolerance.filter(|_| !is_frozen) else {
+        let Some(tolerance) = tolerance.filter(|_| !is_frozen && kept.is_none()) else {
             return (current.unwrap_or_default().max(finest), swaps);
         };
         let due = |factor: f32| due(group, tolerance * factor).max(finest);
