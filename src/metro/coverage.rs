@@ -13,8 +13,9 @@ use crate::mesh::Vec3x4;
 const FILLED: f32 = 0.45;
 
 impl Surface {
-    /// Whether the surface round `center` would show in pixels of size `radius`.
-    pub(super) fn shows(&self, center: Vec3A, radius: f32) -> bool {
+    /// Whether the surface round `center` would show in pixels of size `radius`. Each step through
+    /// the tree takes one from `steps`, and without any left it is taken to show.
+    pub(super) fn shows(&self, center: Vec3A, radius: f32, steps: &mut usize) -> bool {
         let mut missing = FILLED * PI * radius * radius;
         let areas = self.node_areas.get_or_init(|| self.sum_node_areas());
         let (point, reach) = (Vec3x4::splat(center), f32x4::splat(radius * radius));
@@ -22,6 +23,9 @@ impl Surface {
         while missing > 0.0
             && let Some(child) = stack.pop()
         {
+            if !take_one(steps) {
+                return true;
+            }
             match child.open() {
                 Ok(places) => {
                     let within = |place| area_in_ball(self.corners(place), center, radius);
@@ -46,8 +50,14 @@ impl Surface {
     }
 
     /// Whether a point of the triangle at `place` looks at a face that is turned to it, at most
-    /// `reach` away. It is then in a gap that narrow.
-    pub(super) fn is_covered(&self, place: usize, point: Vec3A, reach: f32) -> bool {
+    /// `reach` away. It is then in a gap that narrow. Without `steps` left, it is taken to be open.
+    pub(super) fn is_covered(
+        &self,
+        place: usize,
+        point: Vec3A,
+        reach: f32,
+        steps: &mut usize,
+    ) -> bool {
         let [a, b, c] = self.corners(place);
         let normal = (b - a).cross(c - a).normalize_or_zero();
         let covers = |[a, b, c]: [Vec3A; 3]| {
@@ -64,7 +74,9 @@ impl Surface {
             f32x4::splat(0.25 * reach * reach),
         );
         let mut stack = vec![self.tree.root];
-        while let Some(child) = stack.pop() {
+        while let Some(child) = stack.pop()
+            && take_one(steps)
+        {
             match child.open() {
                 Ok(mut places) => {
                     if places.any(|other| covers(self.corners(other))) {
@@ -105,6 +117,12 @@ impl Surface {
             Err(node) => node_areas[node],
         }
     }
+}
+
+fn take_one(steps: &mut usize) -> bool {
+    let had_any = *steps > 0;
+    *steps -= usize::from(had_any);
+    had_any
 }
 
 #[inline]

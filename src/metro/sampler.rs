@@ -12,6 +12,10 @@ const PROMISING: f32 = 0.6;
 /// Leaves that a sample may visit on average. Where boxes overlap hopelessly, as in a fan of
 /// slivers, samples are skipped to keep to it.
 const VISITS: usize = 24;
+/// The steps through the tree that finding what shows may take at first, and for each sample more.
+/// Real models stay well within them. In such a fan each sample would visit most of the tree.
+const FIRST_STEPS: usize = 1 << 16;
+const STEPS: usize = 64;
 
 /// The largest distance so far, and the largest pixel in which a difference shows.
 #[derive(Clone, Copy, Debug, Default)]
@@ -55,6 +59,8 @@ pub(super) struct Sampler<'a> {
     unseen: (Vec3A, f32),
     /// How many leaves may have been visited by now.
     allowance: usize,
+    /// How many of those steps are left.
+    steps: usize,
 }
 
 impl<'a> Sampler<'a> {
@@ -76,6 +82,7 @@ impl<'a> Sampler<'a> {
             floor: (PROMISING * largest.distance).max(NOISE),
             unseen: (Vec3A::ZERO, 0.0),
             allowance: 4096,
+            steps: FIRST_STEPS,
         })
     }
 
@@ -83,6 +90,7 @@ impl<'a> Sampler<'a> {
     #[inline(always)]
     pub fn sample(&mut self, place: usize, point: Vec3A) {
         self.allowance += VISITS;
+        self.steps += STEPS;
         if self.probe.visits + self.screen.visits > self.allowance {
             return;
         }
@@ -137,8 +145,10 @@ impl<'a> Sampler<'a> {
 
     /// Finds the largest pixel, up to `distance`, in which the surface round `point` shows.
     fn raise_visible(&mut self, place: usize, point: Vec3A, distance: f32) {
-        let shows =
-            |size: f32| self.from.shows(point, size) && !self.from.is_covered(place, point, size);
+        let (from, steps) = (self.from, &mut self.steps);
+        let mut shows = |size: f32| {
+            from.shows(point, size, steps) && !from.is_covered(place, point, size, steps)
+        };
         let mut size = (self.largest.visible * 1.1).max(NOISE).min(distance);
         if !shows(size) {
             self.unseen = (point, size * size);
