@@ -115,7 +115,9 @@ impl Workshop<'_, '_> {
                 && { children }.all(|own| !stand.unbuilt.contains_key(own))
                 && stand.building.iter().all(|own| own.0 != **cell)
         };
-        let ready = stand.unbuilt.iter().filter(is_ready).map(|own| *own.0);
+        // The largest go first. Each then replaces its children, which would otherwise all be
+        // drawn and unpacked at once.
+        let ready = (stand.unbuilt.iter().rev().filter(is_ready)).map(|own| *own.0);
         for cell in Vec::from_iter(ready.take(AT_ONCE - stand.building.len())) {
             match self.start_node(&stand.nodes[&cell], groups, stock) {
                 Start::Running(build) => stand.building.push((cell, build)),
