@@ -1,6 +1,12 @@
 //! The vertices behind a chain asset, from which its meshes and in-betweens are made.
 
-use std::{borrow::Cow, ops::Range, sync::OnceLock};
+use std::{
+    borrow::Cow,
+    fmt,
+    ops::Range,
+    panic::{RefUnwindSafe, UnwindSafe},
+    sync::OnceLock,
+};
 
 use bevy::prelude::*;
 
@@ -20,45 +26,74 @@ pub(crate) struct Geometry {
     /// Unset for a stored chain until something needs all of it.
     whole: OnceLock<Chain>,
     stored: Option<Stored>,
-}
-
-/// A chain as its file has it, and what makes a level of it match the loaded source.
-#[derive(Debug)]
-struct Stored {
-    chain: PackedChain,
-    conversion: Conversion,
     /// The primitives whose tangents are generated.
     tangents: Vec<usize>,
 }
 
+/// Decodes some neighbouring levels of a chain. The bounds are those that the public types which
+/// hold it must keep.
+struct Stored(Box<dyn Fn(Range<usize>) -> Chain + Send + Sync + RefUnwindSafe + UnwindSafe>);
+
+impl fmt::Debug for Stored {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("Stored")
+    }
+}
+
 impl Geometry {
     pub(super) fn new(mut chain: Chain, mut layouts: Vec<MeshLayout>) -> Self {
-        tangents::generate(&mut chain, &tangents::take_over(&mut layouts));
+        let tangents = tangents::take_over(&mut layouts);
+        tangents::generate(&mut chain, &tangents);
         Self {
             summary: Summary::of(&chain.levels),
             layouts,
             whole: chain.into(),
             stored: None,
+            tangents,
         }
     }
 
+    /// A chain as its file has it. The conversion makes a level match the loaded source.
     pub fn packed(
         chain: PackedChain,
         (conversion, mut layouts): (Conversion, Vec<MeshLayout>),
     ) -> Self {
         let mut summary = chain.summary.clone();
         (summary.boxes.iter_mut()).for_each(|own| *own = conversion.bounds(*own));
-        let stored = Stored {
-            chain,
-            conversion,
-            tangents: tangents::take_over(&mut layouts),
+        let decode = move |range: Range<usize>| {
+            // Damage that has passed the checksum shows only now.
+            let mut levels = chain.unpack(range.clone()).unwrap_or_else(|| {
+                warn_once!("A stored level of detail is damaged, and its source is drawn instead");
+                let source = Level::new(chain.source.clone());
+                Chain::from_levels(vec![source; range.len()], Stop::NoValidPair)
+            });
+            conversion.apply(&mut levels);
+            levels
         };
         Self {
             summary,
+            tangents: tangents::take_over(&mut layouts),
             layouts,
             whole: OnceLock::new(),
-            stored: Some(stored),
+            stored: Some(Stored(Box::new(decode))),
         }
+    }
+
+    /// Frees the chain. `decode` gives it again, as it was first given, whenever a level is needed.
+    #[cfg(feature = "pbr")]
+    pub(super) fn forget(
+        &mut self,
+        decode: impl Fn() -> Chain + Send + Sync + RefUnwindSafe + UnwindSafe + 'static,
+    ) {
+        let some = move |range: Range<usize>| {
+            let mut chain = decode();
+            chain.levels.truncate(range.end);
+            chain.levels.drain(..range.start);
+            // Those of the last would lead to a level that is not there.
+            chain.levels[range.len() - 1].ancestors.clear();
+            chain
+        };
+        (self.whole, self.stored) = (OnceLock::new(), Some(Stored(Box::new(some))));
     }
 
     /// All levels. A stored chain is decoded on the first call, and stays so.
@@ -74,16 +109,10 @@ impl Geometry {
         }
     }
 
-    /// Damage that has passed the checksum shows only now. The source then stands in for the levels.
     fn unpack(&self, range: Range<usize>) -> Chain {
         let stored = (self.stored.as_ref()).expect("a chain that is not whole is stored");
-        let mut chain = stored.chain.unpack(range.clone()).unwrap_or_else(|| {
-            warn_once!("A stored level of detail is damaged, and its source is drawn instead");
-            let source = Level::new(stored.chain.source.clone());
-            Chain::from_levels(vec![source; range.len()], Stop::NoValidPair)
-        });
-        stored.conversion.apply(&mut chain);
-        tangents::generate(&mut chain, &stored.tangents);
+        let mut chain = stored.0(range);
+        tangents::generate(&mut chain, &self.tangents);
         chain
     }
 

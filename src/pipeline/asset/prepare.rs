@@ -54,6 +54,20 @@ impl PreparedChain {
         self.geometry.meshes(0)
     }
 
+    /// Keeps only the meshes. `decode` gives the chain again for each morph.
+    #[cfg(feature = "pbr")]
+    pub(crate) fn forget_chain(
+        &mut self,
+        decode: impl Fn() -> Chain
+        + Send
+        + Sync
+        + std::panic::RefUnwindSafe
+        + std::panic::UnwindSafe
+        + 'static,
+    ) {
+        self.geometry.forget(decode);
+    }
+
     /// Finishes the asset. `sources` are the meshes of level 0, one for each primitive, and `add`
     /// stores each further mesh, given its level and primitive.
     ///

@@ -29,13 +29,29 @@ pub(crate) struct StandIn {
     /// A sphere round it.
     pub center: Vec3,
     pub radius: f32,
-    /// Its stored form, with the grid of its group.
-    packed: (Vec<u8>, Option<f32>),
+    packed: Packed,
     state: Mutex<State>,
     /// Whether the renderer has drawn a copy of it.
     pub is_prepared: AtomicBool,
     /// The last frame in which it was needed, or 0 while it is packed.
     pub needed: AtomicU32,
+}
+
+/// Its stored form, with the grid of its group.
+#[derive(Clone)]
+struct Packed(Arc<[u8]>, Option<f32>);
+
+impl Packed {
+    fn open(&self) -> Proxy {
+        Proxy::from_bytes(&self.0, self.1).expect("it was packed from a sound proxy")
+    }
+
+    /// With the winding that is drawn. `mirrored` lists primitives.
+    fn open_turned(&self, mirrored: &[usize]) -> Proxy {
+        let mut proxy = self.open();
+        (mirrored.iter()).for_each(|&own| turn_over(&mut proxy.chain, own));
+        proxy
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -131,7 +147,7 @@ impl StandIn {
             pieces,
             center,
             radius: points().map(|at| at.distance(center)).fold(0.0, f32::max),
-            packed: (proxy.to_bytes(grid), grid),
+            packed: Packed(proxy.to_bytes(grid).into(), grid),
             state: Mutex::default(),
             is_prepared: AtomicBool::new(false),
             needed: AtomicU32::new(0),
@@ -149,36 +165,41 @@ impl StandIn {
     }
 
     pub(super) fn unpack(&self) -> Proxy {
-        Proxy::from_bytes(&self.packed.0, self.packed.1).expect("it was packed from a sound proxy")
+        self.packed.open()
     }
 
-    /// Makes its meshes and images, unless it has them.
+    /// Makes its meshes and images, for a stand-in that many copies of a model show.
     pub(super) fn prepare(&self) {
-        drop(self.unpacked());
+        drop(self.unpacked(true));
     }
 
-    /// Does so in the background, for a stand-in that may soon be shown.
+    /// Makes them in the background, for a stand-in that may soon be shown.
     pub fn prepare_ahead(self: Arc<Self>) {
-        spawn_short(move || self.prepare()).detach();
+        spawn_short(move || drop(self.unpacked(false))).detach();
     }
 
-    fn unpacked(&self) -> MutexGuard<'_, State> {
+    /// A world shows thousands that are not shared and seldom morph, so those keep no copy of their
+    /// vertices. One with textures does, as it would decode them again too.
+    fn unpacked(&self, is_shared: bool) -> MutexGuard<'_, State> {
         let mut state = self.state.lock().unwrap_or_else(PoisonError::into_inner);
         if matches!(*state, State::Packed) {
-            let (mut proxy, mut layouts) = (self.unpack(), Vec::new());
+            let mirrored = (0..self.pieces.len()).filter(|&own| self.pieces[own].is_mirrored);
+            let (packed, mirrored) = (self.packed.clone(), Vec::from_iter(mirrored));
+            let (proxy, mut layouts) = (packed.open_turned(&mirrored), Vec::new());
             for (primitive, piece) in self.pieces.iter().enumerate() {
                 let mesh = &proxy.chain.levels[0].primitives[primitive];
                 let mut layout = MeshLayout::of(mesh);
                 layout.generated_tangents =
                     piece.has_normal_map && mesh.attribute(&Semantic::Tangent).is_none();
                 layouts.push(layout);
-                if piece.is_mirrored {
-                    turn_over(&mut proxy.chain, primitive);
-                }
             }
-            let chain = PreparedChain::new(proxy.chain, layouts);
+            let mut chain = PreparedChain::new(proxy.chain, layouts);
+            let first_level = chain.first_level();
+            if !is_shared && proxy.textures.is_none() {
+                chain.forget_chain(move || packed.open_turned(&mirrored).chain);
+            }
             *state = State::Unpacked(Box::new(Unpacked {
-                first_level: chain.first_level(),
+                first_level,
                 chain,
                 baked: proxy.textures.as_ref().map(BakedMaterial::new),
             }));
@@ -187,7 +208,7 @@ impl StandIn {
     }
 
     pub fn publish(&self, stores: &mut Stores) -> Arc<Published> {
-        let mut state = self.unpacked();
+        let mut state = self.unpacked(false);
         let published = match std::mem::take(&mut *state) {
             State::Packed => unreachable!("it has just been unpacked"),
             State::Published(published) => published,

@@ -7,13 +7,14 @@ use bevy::prelude::*;
 
 use super::{
     fade::{Choice, Showing},
-    groups::{Group, Groups, Role, Traits},
+    groups::{Group, Groups, Resting, Role, Traits},
     stage::Stage,
     surfaces,
 };
 use crate::runtime::{
     LodConfig, LodControl,
     budget::Pressure,
+    place::Placement,
     view::{Views, leniency},
 };
 
@@ -27,7 +28,11 @@ const TURNS: u32 = 16;
 /// The error, in a group's units, that projects to the pixel threshold. `None` if no camera sees
 /// the group's layers, or it has no traits.
 pub(super) fn tolerance(group: &Group, views: &Views, threshold: f32) -> Option<f32> {
-    let (traits, sphere) = (group.traits.as_ref()?, group.placement);
+    tolerance_at(group.placement, group.traits.as_ref()?, views, threshold)
+}
+
+#[inline]
+fn tolerance_at(sphere: Placement, traits: &Traits, views: &Views, threshold: f32) -> Option<f32> {
     let pixels = views.seeing(&traits.layers).map(|view| {
         view.pixel_at((view.position.distance(sphere.center) - sphere.radius).max(0.0))
     });
@@ -154,6 +159,12 @@ impl Cut<'_, '_, '_> {
         let has_turn = group.role == Role::Node && id % TURNS == self.turn;
         let rest = group.rest.start..group.rest.end * self.config.band();
         if is_undisturbed && !has_turn && tolerance.is_some_and(|own| rest.contains(&own)) {
+            if group.role == Role::Model && group.leaving == 0.0 {
+                self.groups.resting[id as usize] = Some(Resting {
+                    placement: group.placement,
+                    tolerances: group.rest.clone(),
+                });
+            }
             return self.visit_children(id);
         }
         let is_surface = matches!(group.role, Role::Surface | Role::Chunk);
@@ -235,13 +246,32 @@ impl Cut<'_, '_, '_> {
         let (group, mut is_ready) = (&self.groups[id], true);
         let was_replacing = self.is_replacing;
         self.is_replacing |= group.showing.is_coarsening();
-        for place in 0..usize::from(group.is_open) * group.children.len() {
-            let child = self.groups[id].children[place];
+        let mut next = 0;
+        while let Some((place, child)) = self.restless_child(id, next) {
             self.pass_on(id, child);
             is_ready &= self.visit(child);
+            next = place + 1;
         }
         self.is_replacing = was_replacing;
         is_ready
+    }
+
+    /// From some place on, the first child that is drawn and may have something to do.
+    fn restless_child(&self, id: u32, first: usize) -> Option<(usize, u32)> {
+        let group = Some(&self.groups[id]).filter(|own| own.is_open)?;
+        // A group has traits only if they are those of all its children.
+        let is_staying = group.showing.fade.is_none() && group.leaving == 0.0;
+        let (traits, band) = (
+            group.traits.as_ref().filter(|_| is_staying),
+            self.config.band(),
+        );
+        let rests = |child: u32| {
+            let resting = self.groups.resting[child as usize].as_ref()?;
+            let tolerance = tolerance_at(resting.placement, traits?, self.views, self.threshold)?;
+            Some((resting.tolerances.start..resting.tolerances.end * band).contains(&tolerance))
+        };
+        let mut children = group.children.iter().copied().enumerate().skip(first);
+        children.find(|own| rests(own.1) != Some(true))
     }
 
     fn show(&mut self, id: u32) -> bool {

@@ -222,9 +222,19 @@ impl Group {
     }
 }
 
+/// All that the cut reads of a model at rest. A frame looks at thousands, and would otherwise spend
+/// most of its time fetching their groups from memory.
+#[derive(Clone)]
+pub(super) struct Resting {
+    pub placement: Placement,
+    pub tolerances: Range<f32>,
+}
+
 #[derive(Resource, Default)]
 pub(super) struct Groups {
     slots: Vec<Option<Group>>,
+    /// One for each slot. Any write to a group takes its own away.
+    pub resting: Vec<Option<Resting>>,
     free: Vec<u32>,
     /// The groups that lie in no other.
     tops: BTreeSet<u32>,
@@ -257,7 +267,8 @@ impl Groups {
     }
 
     pub fn get_mut(&mut self, id: u32) -> Option<&mut Group> {
-        self.slots.get_mut(id as usize)?.as_mut()
+        *self.resting.get_mut(id as usize)? = None;
+        self.slots[id as usize].as_mut()
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (u32, &Group)> {
@@ -267,6 +278,7 @@ impl Groups {
     }
 
     pub fn iter_mut(&mut self) -> impl Iterator<Item = &mut Group> {
+        self.resting.fill(None);
         self.slots.iter_mut().flatten()
     }
 
@@ -306,6 +318,7 @@ impl Groups {
     pub fn insert(&mut self, group: Group) -> u32 {
         let id = self.free.pop().unwrap_or_else(|| {
             self.slots.push(None);
+            self.resting.push(None);
             self.slots.len() as u32 - 1
         });
         self.slots[id as usize] = Some(group);
