@@ -157,3 +157,27 @@ impl Geometry {
         self.layouts.iter().enumerate().map(bytes).sum()
     }
 }
+
+#[cfg(all(test, feature = "pbr"))]
+mod tests {
+    use super::*;
+    use crate::chain::ChainSettings;
+
+    #[test]
+    fn a_forgotten_chain_gives_the_same_levels_and_morphs() {
+        let (ball, mut layout) = MeshLayout::read(&Sphere::new(1.0).mesh().uv(16, 8)).unwrap();
+        layout.generated_tangents = true;
+        let chain = Chain::build(vec![ball], &ChainSettings::default()).unwrap();
+        let levels = chain.levels.len();
+        let [kept, mut forgotten] =
+            [0, 1].map(|_| Geometry::new(chain.clone(), vec![layout.clone()]));
+        forgotten.forget(move || chain.clone());
+        for level in 0..levels {
+            let halfway = |own: &Geometry| Some(own.geomorphs(level)?[0].at(0.5));
+            assert_eq!(forgotten.primitives(level), kept.primitives(level));
+            assert_eq!(halfway(&forgotten), halfway(&kept));
+            assert_eq!(halfway(&kept).is_some(), level + 1 < levels);
+        }
+        assert!(forgotten.whole.get().is_none());
+    }
+}

@@ -1,5 +1,8 @@
 //! The slow half of making a chain asset, which needs no world.
 
+#[cfg(feature = "pbr")]
+use std::panic::{RefUnwindSafe, UnwindSafe};
+
 use bevy::prelude::*;
 
 use super::{Geometry, LodChain, MeshLayout};
@@ -58,12 +61,7 @@ impl PreparedChain {
     #[cfg(feature = "pbr")]
     pub(crate) fn forget_chain(
         &mut self,
-        decode: impl Fn() -> Chain
-        + Send
-        + Sync
-        + std::panic::RefUnwindSafe
-        + std::panic::UnwindSafe
-        + 'static,
+        decode: impl Fn() -> Chain + Send + Sync + RefUnwindSafe + UnwindSafe + 'static,
     ) {
         self.geometry.forget(decode);
     }
