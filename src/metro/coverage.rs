@@ -188,7 +188,26 @@ fn wedges_in_disc(a: [f32x4; 2], b: [f32x4; 2], radius_squared: f32) -> f32x4 {
 
 #[cfg(test)]
 mod tests {
+    use glam::Vec3;
+
     use super::*;
+    use crate::mesh::TriMesh;
+
+    #[test]
+    fn a_search_through_overlapping_slivers_ends_with_its_steps() {
+        // A star of needles, which all pass through the middle and cover next to none of it.
+        let needle = |own: u16| {
+            let tip = Vec3::X.rotate_z(f32::from(own));
+            [-tip, tip, tip + Vec3::Z * 1e-6]
+        };
+        let triangles = (0..4000).map(|own| [3 * own, 3 * own + 1, 3 * own + 2]);
+        let star = TriMesh::new((0..4000).flat_map(needle).collect(), triangles.collect());
+        let surface = Surface::new(&[star]);
+        let (middle, radius) = (Vec3A::ZERO, 0.1 * crate::mesh::Frame::SIZE);
+        let (mut many, mut few) = (1_000_000, 100);
+        assert!(!surface.shows(middle, radius, &mut many) && many < 999_000);
+        assert!(surface.shows(middle, radius, &mut few) && few == 0);
+    }
 
     #[test]
     fn a_large_triangle_cuts_a_disc_from_a_ball_and_its_corner_a_quarter() {
