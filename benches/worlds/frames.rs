@@ -154,8 +154,8 @@ pub fn scaling(most: usize) -> Outcome<()> {
 /// Prints one row of [`scaling`].
 ///
 /// The camera stands in the street while the city is built, and the peak of memory includes a
-/// flight. The plugin's share is what the frame takes beyond that of a city with no plugin, of which Bevy
-/// draws and culls nothing.
+/// flight. The plugin's share is what the frame takes beyond that of a city with no plugin, of
+/// which Bevy draws and culls nothing.
 pub fn one_size(entities: usize) {
     let (start, mut tree) = (Instant::now(), app(Way::Tree, entities));
     add_camera(&mut tree);

@@ -1,5 +1,7 @@
 //! A chain and its levels.
 
+use std::ops::Range;
+
 use super::{Ancestors, Geomorph};
 use crate::{
     contract::Stop,
@@ -77,6 +79,15 @@ impl Chain {
             simplify_seconds: 0.0,
             measure_seconds: 0.0,
             picture_seconds: 0.0,
+        }
+    }
+
+    /// Drops all other levels, and the ancestors that would lead to one of them.
+    pub(crate) fn keep_levels(&mut self, kept: Range<usize>) {
+        self.levels.truncate(kept.end);
+        self.levels.drain(..kept.start);
+        if let Some(last) = self.levels.last_mut() {
+            last.ancestors.clear();
         }
     }
 

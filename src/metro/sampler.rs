@@ -59,7 +59,7 @@ pub(super) struct Sampler<'a> {
     unseen: (Vec3A, f32),
     /// How many leaves may have been visited by now.
     allowance: usize,
-    /// How many of those steps are left.
+    /// How many steps are left for finding what shows.
     steps: usize,
 }
 

@@ -1,7 +1,5 @@
 //! Choosing, for each size on screen, the cheapest of the parts and the proxies that look right.
 
-use std::ops::Range;
-
 use super::{
     Part, Proxy, ProxyKind, ProxySettings, Textures, baked,
     judge::{Judge, SMALLEST},
@@ -79,7 +77,7 @@ fn fit(proxies: &mut Vec<Proxy>, bytes: usize) {
     while sizes.iter().sum::<usize>() > bytes {
         let count = proxies[0].chain.levels.len();
         if count > 1 && proxies[0].textures.is_none() {
-            proxies[0].keep_levels(1..count);
+            proxies[0].chain.keep_levels(1..count);
             sizes[0] = proxies[0].to_bytes(None).len();
         } else {
             proxies.remove(0);
@@ -133,12 +131,12 @@ impl Ladder<'_> {
                 cost(&levels[number]) as f32
                     <= share * self.cost(levels[number].visible_error) as f32
             })?;
-        proxy.keep_levels(first..levels.len());
+        proxy.chain.keep_levels(first..levels.len());
         let mut proxies = self.proxies.clone();
         proxies.retain_mut(|earlier| {
             let levels = &earlier.chain.levels;
             let kept = levels.partition_point(|level| level.visible_error < proxy.visible_error());
-            earlier.keep_levels(0..kept);
+            earlier.chain.keep_levels(0..kept);
             kept > 0
         });
         proxies.push(proxy);
@@ -165,16 +163,6 @@ impl Proxy {
             textures,
             stored: None,
         })
-    }
-
-    pub(super) fn keep_levels(&mut self, kept: Range<usize>) {
-        let levels = &mut self.chain.levels;
-        levels.truncate(kept.end);
-        levels.drain(..kept.start);
-        levels
-            .last_mut()
-            .into_iter()
-            .for_each(|last| last.ancestors.clear());
     }
 
     /// Moves it out of the frame that it was built in.

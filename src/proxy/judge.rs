@@ -66,7 +66,7 @@ impl<'a> Judge<'a> {
             let level = &mut proxy.chain.levels[number];
             (level.error, level.visible_error, so_far, kept) = (error, error, error, number + 1);
         }
-        proxy.keep_levels(0..kept);
+        proxy.chain.keep_levels(0..kept);
         (kept > 0).then_some(proxy)
     }
 

@@ -87,10 +87,7 @@ impl Geometry {
     ) {
         let some = move |range: Range<usize>| {
             let mut chain = decode();
-            chain.levels.truncate(range.end);
-            chain.levels.drain(..range.start);
-            // Those of the last would lead to a level that is not there.
-            chain.levels[range.len() - 1].ancestors.clear();
+            chain.keep_levels(range);
             chain
         };
         (self.whole, self.stored) = (OnceLock::new(), Some(Stored(Box::new(some))));

@@ -168,7 +168,7 @@ impl Proxy {
     /// Without the levels that are due from `pixel` on. `None` if that is all of them.
     pub(super) fn before(mut self, pixel: f32) -> Option<Self> {
         let kept = (self.chain.levels).partition_point(|level| level.visible_error < pixel);
-        self.keep_levels(0..kept);
+        self.chain.keep_levels(0..kept);
         (kept > 0).then_some(self)
     }
 
