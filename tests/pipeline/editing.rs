@@ -1,5 +1,7 @@
 //! A game that edits a loaded mesh never sees levels of the old one.
 
+use std::{thread::sleep, time::Duration};
+
 use bevy::prelude::*;
 use bevy_geomorph::prelude::*;
 
@@ -81,17 +83,41 @@ fn a_mesh_that_is_taken_out_and_put_back_counts_as_edited() {
 
 #[test]
 fn a_mesh_that_changes_every_few_frames_is_not_built_over_and_over() {
+    // In the frames of a real game, a build may well end before the next edit. One build is for
+    // the file, one for the first edit, and one for each rest that is shorter than the period.
+    for (frame, period, most_builds) in [(0, 3, 2), (40, 3, 2), (16, 12, 4)] {
+        let project = Project::new();
+        let [mut game, _] = games(&project);
+        let root = game.spawn_scene("plain.glb");
+        game.finish_building();
+        let hull = game.meshes(root)[0];
+        let source = game.get::<LodState>(hull).unwrap().source().clone();
+        for _ in 0..12 {
+            paint(&mut game, &source);
+            for _ in 0..period {
+                game.update();
+                sleep(Duration::from_millis(frame));
+            }
+        }
+        let builds = game.builds();
+        assert!(builds.built <= most_builds, "every {period}: {builds:?}");
+        assert_eq!((builds.pending, game.levels(root)), (0, 0));
+        assert_stays_painted(&mut game, root);
+    }
+}
+
+#[test]
+fn a_game_can_wait_for_the_levels_of_each_edit() {
     let project = Project::new();
     let [mut game, _] = games(&project);
     let root = game.spawn_scene("plain.glb");
     game.finish_building();
     let hull = game.meshes(root)[0];
     let source = game.get::<LodState>(hull).unwrap().source().clone();
-    for _ in 0..30 {
+    for edits in 1..5 {
         paint(&mut game, &source);
-        game.run_frames(3);
+        game.finish_building();
+        assert!(game.levels(root) > 0);
+        assert_eq!(game.builds().built, 1 + edits);
     }
-    assert_eq!((game.builds().pending, game.levels(root)), (0, 0));
-    assert!(game.builds().built <= 2);
-    assert_stays_painted(&mut game, root);
 }

@@ -12,6 +12,7 @@ use super::{
     build::{self, Built, Input, Order, Outcome, Output},
     files::{Files, Origin},
     materials::{Kind, Lookup, Outfit, Wardrobe, Worn},
+    rest::Rest,
 };
 use crate::{
     chain::ChainSettings,
@@ -36,9 +37,6 @@ pub struct Context<'w, 's> {
     commands: Commands<'w, 's>,
 }
 
-/// The frames of rest after the first interruption. Each further one doubles them, up to the most.
-const REST_FRAMES: [u32; 2] = [4, 256];
-
 pub struct Job {
     pub settings: ChainSettings,
     name: String,
@@ -52,11 +50,7 @@ pub struct Job {
     worn: Vec<Worn>,
     built_for: Vec<Worn>,
     stage: Stage,
-    /// How often the meshes have changed before their chain was ready, and for how many frames more
-    /// they must be still. A flag that waves in `FixedUpdate` is still in some frames.
-    interruptions: u32,
-    rest: u32,
-    has_changed: bool,
+    pub rest: Rest,
     /// Whether the next start is likely to have these meshes: they are loaded, and edited at most once.
     is_lasting: bool,
     /// The result, for as long as it matches the meshes.
@@ -91,9 +85,7 @@ impl Job {
             worn: Vec::new(),
             built_for: Vec::new(),
             stage: Stage::Waiting,
-            interruptions: 0,
-            rest: 0,
-            has_changed: false,
+            rest: Rest::default(),
             is_lasting: wish.mesh.path().is_some(),
             built: None,
         }
@@ -109,7 +101,7 @@ impl Job {
 
     /// Whether users are waiting for it, and not for a mesh that keeps changing.
     pub fn is_pending(&self) -> bool {
-        !self.is_idle() && !self.is_settled() && self.rest == 0
+        !self.is_idle() && !self.is_settled() && !self.rest.may_never_end()
     }
 
     /// Whether [`advance`](Self::advance) has anything to do.
@@ -164,12 +156,10 @@ impl Job {
 
     /// Starts again, as a source mesh has changed. A reload is no sign that it will again.
     pub fn follow_change(&mut self, is_edit: bool, commands: &mut Commands) {
-        if is_edit && self.has_changed && !self.is_settled() {
-            self.rest = (REST_FRAMES[0] << self.interruptions.min(8)).min(REST_FRAMES[1]);
-            self.interruptions += 1;
+        if is_edit {
+            self.is_lasting &= !self.rest.has_seen_edit();
+            self.rest.follow_edit(self.is_settled());
         }
-        self.is_lasting &= !(is_edit && self.has_changed);
-        self.has_changed |= is_edit;
         self.restart(commands);
     }
 
@@ -246,11 +236,9 @@ impl Job {
         }
         // A mesh for the renderer alone can be read now or never.
         let stays = |mesh: &&Mesh| mesh.asset_usage.contains(RenderAssetUsages::MAIN_WORLD);
-        if self.rest > 0 && loaded.iter().all(stays) {
-            self.rest -= 1;
+        if self.rest.holds_back(!loaded.iter().all(stays)) {
             return Stage::Waiting;
         }
-        self.rest = 0;
         let meshes = loaded.into_iter().cloned().collect();
         let origins: Option<Vec<_>> = self.sources.iter().map(Origin::of).collect();
         let Some(origins) = origins.filter(|_| self.is_automatic && !self.is_edited(context))
@@ -295,7 +283,6 @@ impl Job {
             commands,
             ..
         } = context;
-        self.interruptions = 0;
         self.stage = match outcome {
             Outcome::NotInFile(meshes) => Stage::Copied(Input::Meshes(meshes)),
             Outcome::Plain(places) => Stage::Plain(places),

@@ -152,6 +152,7 @@ pub fn advance(mut jobs: ResMut<Jobs>, mut context: Context, mut builds: ResMut<
     made.clear();
     sets.retain(|_, jobs| {
         for place in 0..jobs.len() {
+            jobs[place].1.rest.count_frame();
             if jobs[place].1.is_idle() {
                 jobs[place].1.shelve();
             } else if jobs[place].1.is_due() {

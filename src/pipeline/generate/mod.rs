@@ -7,6 +7,7 @@ mod job;
 mod jobs;
 mod materials;
 mod rebuild;
+mod rest;
 #[cfg(feature = "pbr")]
 mod standard;
 
