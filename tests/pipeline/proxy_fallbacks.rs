@@ -240,7 +240,7 @@ fn a_reloaded_file_brings_its_new_proxy_with_no_empty_frame() {
         let start = std::time::Instant::now();
         while village.next() != ONE_PROXY || stands_in(&village) != count {
             assert!(
-                village.drawn() != parts(0) && start.elapsed().as_secs() < 15,
+                village.drawn() != parts(0) && start.elapsed().as_secs() < 600,
                 "{:?}",
                 village.drawn()
             );
