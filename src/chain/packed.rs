@@ -126,6 +126,14 @@ impl<'a> Unpacker<'a> {
 
     #[inline]
     fn unsigned(&mut self) -> Option<u64> {
+        // Nearly all take one or two bytes, in an order that no branch predictor learns.
+        if let [low, high, ..] = *self.0
+            && low & high < 0x80
+        {
+            let is_long = low >> 7;
+            self.0 = &self.0[1 + usize::from(is_long)..];
+            return Some(u64::from(low & 0x7f) | u64::from(high * is_long) << 7);
+        }
         let mut number = 0;
         for shift in (0..64).step_by(7) {
             let byte = *self.0.split_off_first()?;
@@ -216,14 +224,16 @@ impl<'a> Unpacker<'a> {
     }
 
     fn columns(&mut self, rows: usize, width: usize, step: f32) -> Option<Vec<f32>> {
-        let mut values = vec![0.0; rows * width];
+        // A copy of the reader stays in registers.
+        let (mut values, mut bytes) = (vec![0.0; rows * width], Self(self.0));
         for column in 0..width {
             let mut steps = 0_i64;
-            for value in values.iter_mut().skip(column).step_by(width) {
-                steps = steps.wrapping_add(self.signed()?);
-                *value = (steps as f64 * f64::from(step)) as f32;
+            for row in values.chunks_exact_mut(width) {
+                steps = steps.wrapping_add(bytes.signed()?);
+                row[column] = (steps as f64 * f64::from(step)) as f32;
             }
         }
+        *self = bytes;
         Some(values)
     }
 

@@ -28,7 +28,8 @@ pub(crate) fn blend_vertices(from: &TriMesh, to: &TriMesh, t: f32) -> TriMesh {
     for (out, (a, b)) in blend.attributes.iter_mut().zip(ends) {
         match out.semantic {
             Semantic::Joints(_) | Semantic::Weights(_) | Semantic::Label(_) | Semantic::Lock => {}
-            Semantic::Normal | Semantic::Tangent => blend_directions(out, a, b, t),
+            Semantic::Normal => blend_directions::<3>(out, a, b, t),
+            Semantic::Tangent => blend_directions::<4>(out, a, b, t),
             _ => {
                 for (value, (&a, &b)) in out.values.iter_mut().zip(a.values.iter().zip(&b.values)) {
                     *value = lerp(a, b);
@@ -41,12 +42,13 @@ pub(crate) fn blend_vertices(from: &TriMesh, to: &TriMesh, t: f32) -> TriMesh {
 }
 
 /// Keeps unit length. Opposite directions, and a tangent's sign, stay as the nearer end has them.
-fn blend_directions(out: &mut Attribute, a: &Attribute, b: &Attribute, t: f32) {
-    for (vertex, row) in out.values.chunks_exact_mut(out.width).enumerate() {
-        let [a, b] = [a, b].map(|end| Vec3::from_slice(end.row(vertex)));
-        if let Some(direction) = a.lerp(b, t).try_normalize() {
-            direction.write_to_slice(row);
-        }
+/// With a fixed width and no branch, the loop is compiled to SIMD.
+fn blend_directions<const WIDTH: usize>(out: &mut Attribute, a: &Attribute, b: &Attribute, t: f32) {
+    let [a, b] = [a, b].map(|end| end.values.as_chunks::<WIDTH>().0);
+    let rows = out.values.as_chunks_mut::<WIDTH>().0.iter_mut();
+    for (row, (a, b)) in rows.zip(a.iter().zip(b)) {
+        let direction = Vec3::from_slice(a).lerp(Vec3::from_slice(b), t);
+        (direction.normalize_or(Vec3::from_slice(row))).write_to_slice(row);
     }
 }
 
