@@ -38,6 +38,7 @@ pub(crate) mod load;
 mod process;
 #[cfg(feature = "pbr")]
 pub(crate) mod proxies;
+mod serial;
 mod written;
 
 use std::path::{Path, PathBuf};
@@ -51,7 +52,7 @@ pub use builder::LodCache;
 pub use generate::{GenerateLods, GenerateProxies, LodBuilds, NoLods};
 #[cfg(feature = "processor")]
 pub use process::{LodProcessor, LodProcessorSettings, processed_assets};
-pub(crate) use {generate::MeshSwapper, written::Written};
+pub(crate) use {generate::MeshSwapper, serial::Serial, written::Written};
 
 use crate::{LodPlugin, chain::LodSettings};
 

@@ -4,7 +4,6 @@ use bevy::{
     app::MainScheduleOrder,
     asset::AssetEventSystems,
     camera::{CameraUpdateSystems, visibility::VisibilitySystems},
-    ecs::schedule::SingleThreadedExecutor,
     mesh::mark_3d_meshes_as_changed_if_their_assets_changed,
     prelude::*,
 };
@@ -15,7 +14,7 @@ use super::{
     lazy::LazyLevels, place, select, specks, stats, steepness, swap, thinning, transition, view,
 };
 use crate::pipeline::{
-    LodChain, MeshLod, NoLods,
+    LodChain, MeshLod, NoLods, Serial,
     asset::SingleLevel,
     edits::{self, Edits},
 };
@@ -91,12 +90,15 @@ impl Plugin for LodRuntimePlugin {
 
 fn add_systems(app: &mut App) {
     let mut order = app.world_mut().resource_mut::<MainScheduleOrder>();
-    order.insert_before(First, swap::ShowSources);
-    // Handing one system to another thread only costs time.
-    let mut schedule = Schedule::new(swap::ShowSources);
-    schedule.set_executor(SingleThreadedExecutor::new());
-    schedule.add_systems((swap::show_sources, crowding::follow));
-    app.add_schedule(schedule);
+    order.insert_before(First, Serial::ShowSources);
+    Serial::ShowSources.install(app);
+    let [bind, select, follow_edits, build] = [
+        Serial::Bind,
+        Serial::Select,
+        Serial::FollowEdits,
+        Serial::Build,
+    ]
+    .map(|own| own.system(app));
 
     let binding = (
         swap::show_levels,
@@ -117,6 +119,16 @@ fn add_systems(app: &mut App) {
         specks::mark_instances,
         specks::mark_single_levels,
     );
+    let following = (
+        edits::track,
+        bind::release_stale.run_if(|edits: Res<Edits>| edits.is_fresh()),
+    );
+    app.add_systems(Serial::ShowSources, (swap::show_sources, crowding::follow))
+        .add_systems(Serial::Bind, binding.chain())
+        .add_systems(Serial::Select, selection.chain())
+        .add_systems(Serial::FollowEdits, following.chain())
+        // This comes after the frame's asset events and before the renderer takes its meshes away.
+        .add_systems(Last, build);
     app.configure_sets(
         PostUpdate,
         (
@@ -136,19 +148,13 @@ fn add_systems(app: &mut App) {
     .add_systems(
         PostUpdate,
         (
-            binding.chain().in_set(LodSystems::Bind),
-            selection.chain().in_set(LodSystems::Select),
+            bind.in_set(LodSystems::Bind),
+            select.in_set(LodSystems::Select),
             transition::advance.in_set(LodSystems::Morph),
-            (cull::hide_culled, specks::hide, covered::hide)
-                .chain()
+            (cull::hide_culled.pipe(specks::hide).pipe(covered::hide))
                 .after(VisibilitySystems::VisibilityPropagate)
                 .before(VisibilitySystems::CheckVisibility),
-            // An edit is drawn in the frame in which it is made.
-            (
-                edits::track,
-                bind::release_stale.run_if(|edits: Res<Edits>| edits.is_fresh()),
-            )
-                .chain()
+            follow_edits
                 .after(LodSystems::Morph)
                 .after(AssetEventSystems)
                 .before(LodSystems::Count)

@@ -8,16 +8,9 @@
 
 use std::{mem::swap, sync::Arc};
 
-use bevy::{
-    ecs::{entity_disabling::Disabled, schedule::ScheduleLabel},
-    prelude::*,
-};
+use bevy::{ecs::entity_disabling::Disabled, prelude::*};
 
 use super::{LodConfig, LodState, covered::Covered};
-
-/// Runs before [`First`], so that no system of the game comes earlier.
-#[derive(ScheduleLabel, Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) struct ShowSources;
 
 /// Whichever of the source and the level is not in the [`Mesh3d`]. It is apart from [`LodState`],
 /// as every entity's is read twice a frame.

@@ -17,7 +17,7 @@ pub(super) use files::{Files, Origin};
 #[cfg(feature = "pbr")]
 pub(crate) use materials::{Lookup, Wardrobe};
 
-use super::load;
+use super::{Serial, load};
 use crate::chain::LodSettings;
 
 /// Builds levels of detail in the background, for this entity's mesh and all meshes below it.
@@ -177,8 +177,10 @@ pub(super) fn install<S: MeshSwapper>(app: &mut App, automatic: bool) {
     }
     let files = files::Files::new(load::custom_attributes(app));
     // This early, an entity whose chain is already built has its level in its first frame.
+    let stage = Serial::Assign
+        .system(app)
+        .before(TransformSystems::Propagate);
     let assign = (rebuild::ask, assign::assign::<S>.run_if(in_use)).chain();
-    // `Last` comes after the frame's asset events and before the renderer takes its meshes away.
     let build = (jobs::follow_assets, jobs::advance).chain();
     app.register_type::<GenerateLods>()
         .register_type::<GenerateProxies>()
@@ -186,9 +188,10 @@ pub(super) fn install<S: MeshSwapper>(app: &mut App, automatic: bool) {
         .init_resource::<LodBuilds>()
         .insert_resource(files)
         .init_resource::<jobs::Jobs>()
-        .add_systems(PostUpdate, assign.before(TransformSystems::Propagate))
+        .add_systems(PostUpdate, stage)
+        .add_systems(Serial::Assign, assign)
         .add_systems(
-            Last,
+            Serial::Build,
             (build.run_if(in_use), files::forget_unused).in_set(BuildSystems),
         );
 }

@@ -32,7 +32,7 @@ pub(super) fn install(app: &mut App, plugin: &crate::LodPlugin) {
     block_on(handlers.0.write()).push(Box::new(handler));
     if plugin.automatic || plugin.lazy_levels {
         app.add_systems(
-            Last,
+            super::Serial::Build,
             (automatic::build.after(super::generate::BuildSystems)).in_set(ModelBuilds),
         );
     }

@@ -17,16 +17,13 @@ mod unpacked;
 mod watch;
 mod world;
 
-use bevy::{
-    asset::AssetEventSystems, camera::visibility::VisibilitySystems,
-    mesh::mark_3d_meshes_as_changed_if_their_assets_changed, prelude::*,
-};
+use bevy::prelude::*;
 pub(super) use renderer::connect;
 #[cfg(feature = "inspector")]
 pub(crate) use watch::Disguise;
 
-use super::{LodStats, LodSystems, budget, swap, view};
-use crate::pipeline::{edits, proxies::SceneModel};
+use super::{LodStats, LodSystems, authored, budget, cull, stats, swap, view};
+use crate::pipeline::{Serial, proxies::SceneModel};
 
 pub(super) fn install(app: &mut App) {
     let can_draw = |models: Option<Res<Assets<SceneModel>>>,
@@ -43,40 +40,30 @@ pub(super) fn install(app: &mut App) {
         (view::collect_eyes, cut::choose).chain().run_if(in_use),
     );
     let early = early.chain().run_if(can_draw);
-    // An edit of an asset is drawn in the frame in which it is made.
+    let forecast = forecast::add_groups.run_if(in_use);
     let falling_back = (watch::inspect_again, cut::drop_broken).chain();
     let late = (
         stale::track,
         world::track_writes,
         falling_back.run_if(|groups: Res<groups::Groups>| groups.any_dirty()),
     );
+    let late = late.chain().run_if(can_draw);
     app.init_resource::<groups::Groups>()
         .init_resource::<renderer::Renderer>()
         .init_resource::<stale::Stale>()
         .init_resource::<unpacked::Unpacked>()
         .add_systems(
+            Serial::Bind,
+            early.after(swap::show_levels).before(authored::measure),
+        )
+        .add_systems(
+            Serial::Select,
+            forecast.after(cull::decide).before(budget::fit),
+        )
+        .add_systems(Serial::FollowEdits, late.after(super::bind::release_stale))
+        .add_systems(
             PostUpdate,
-            (
-                early
-                    .in_set(LodSystems::Bind)
-                    .after(swap::show_levels)
-                    .before(super::authored::measure),
-                (forecast::add_groups.run_if(in_use))
-                    .in_set(LodSystems::Select)
-                    .after(super::cull::decide)
-                    .before(budget::fit),
-                count_fades
-                    .in_set(LodSystems::Count)
-                    .after(super::stats::count),
-                (late.chain().run_if(can_draw))
-                    .after(AssetEventSystems)
-                    .after(edits::track)
-                    .after(super::bind::release_stale)
-                    .before(LodSystems::Count)
-                    .before(mark_3d_meshes_as_changed_if_their_assets_changed)
-                    .before(VisibilitySystems::CalculateBounds)
-                    .before(VisibilitySystems::VisibilityPropagate),
-            ),
+            count_fades.in_set(LodSystems::Count).after(stats::count),
         );
     bind::observe(app);
     watch::observe(app);

@@ -32,7 +32,7 @@ use super::{
 use crate::{
     mesh::Bounds,
     pipeline::{
-        GenerateProxies,
+        GenerateProxies, Serial,
         builder::Builder,
         generate::BuildSystems,
         proxies::{Expected, ModelBuilds},
@@ -106,7 +106,10 @@ pub(super) fn install(app: &mut App) {
         .add_observer(arrive::<Insert, (ChildOf, Mesh3d)>)
         .add_observer(arrive::<Remove, (ChildOf, Disabled, GenerateProxies)>)
         .add_observer(found)
-        .add_systems(Last, building.after(BuildSystems).after(ModelBuilds));
+        .add_systems(
+            Serial::Build,
+            building.after(BuildSystems).after(ModelBuilds),
+        );
 }
 
 fn found(
