@@ -284,6 +284,22 @@ mod tests {
     }
 
     #[test]
+    fn numbers_of_every_length_come_back_beside_any_other() {
+        let limits = (0..63).flat_map(|bits| [(1 << bits) - 1, 1 << bits, -1 << bits]);
+        let numbers = Vec::from_iter(limits.chain([i64::MIN, i64::MAX]));
+        for &first in &numbers {
+            for &second in &numbers {
+                let mut out = Packer::default();
+                out.signed(first);
+                out.signed(second);
+                let mut bytes = Unpacker(&out.0);
+                let read = [(); 3].map(|()| bytes.signed());
+                assert_eq!(read, [Some(first), Some(second), None]);
+            }
+        }
+    }
+
+    #[test]
     fn levels_on_the_grid_come_back_as_they_were() {
         assert_eq!(Unpacker(&packed()).levels(1.0), Some(levels()));
     }
