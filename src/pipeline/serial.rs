@@ -17,8 +17,9 @@ pub(crate) enum Serial {
     /// This and the next are the [`LodSystems`](crate::runtime::LodSystems) of the same name.
     Bind,
     Select,
-    /// Follows the frame's asset events, so that an edit is drawn in the frame in which it is made.
-    FollowEdits,
+    /// Takes away the proxies whose assets have been edited in this frame.
+    #[cfg(feature = "pbr")]
+    FallBack,
     /// Starts and collects the builds of chains and proxies.
     Build,
 }

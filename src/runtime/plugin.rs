@@ -40,6 +40,10 @@ pub enum LodSystems {
     Count,
 }
 
+/// Follows the frame's asset events, so that an edit is drawn in the frame in which it is made.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, SystemSet)]
+pub(super) struct FollowEdits;
+
 impl Plugin for LodRuntimePlugin {
     fn build(&self, app: &mut App) {
         app.init_asset::<LodChain>()
@@ -92,13 +96,8 @@ fn add_systems(app: &mut App) {
     let mut order = app.world_mut().resource_mut::<MainScheduleOrder>();
     order.insert_before(First, Serial::ShowSources);
     Serial::ShowSources.install(app);
-    let [bind, select, follow_edits, build] = [
-        Serial::Bind,
-        Serial::Select,
-        Serial::FollowEdits,
-        Serial::Build,
-    ]
-    .map(|own| own.system(app));
+    let [bind, select, build] =
+        [Serial::Bind, Serial::Select, Serial::Build].map(|own| own.system(app));
 
     let binding = (
         swap::show_levels,
@@ -119,14 +118,9 @@ fn add_systems(app: &mut App) {
         specks::mark_instances,
         specks::mark_single_levels,
     );
-    let following = (
-        edits::track,
-        bind::release_stale.run_if(|edits: Res<Edits>| edits.is_fresh()),
-    );
     app.add_systems(Serial::ShowSources, (swap::show_sources, crowding::follow))
         .add_systems(Serial::Bind, binding.chain())
         .add_systems(Serial::Select, selection.chain())
-        .add_systems(Serial::FollowEdits, following.chain())
         // This comes after the frame's asset events and before the renderer takes its meshes away.
         .add_systems(Last, build);
     app.configure_sets(
@@ -151,17 +145,27 @@ fn add_systems(app: &mut App) {
             bind.in_set(LodSystems::Bind),
             select.in_set(LodSystems::Select),
             transition::advance.in_set(LodSystems::Morph),
-            (cull::hide_culled.pipe(specks::hide).pipe(covered::hide))
+            (cull::hide_culled, specks::hide, covered::hide)
+                .chain()
                 .after(VisibilitySystems::VisibilityPropagate)
                 .before(VisibilitySystems::CheckVisibility),
-            follow_edits
-                .after(LodSystems::Morph)
-                .after(AssetEventSystems)
-                .before(LodSystems::Count)
-                .before(mark_3d_meshes_as_changed_if_their_assets_changed)
-                .before(VisibilitySystems::CalculateBounds)
-                .before(VisibilitySystems::VisibilityPropagate),
+            (
+                edits::track,
+                bind::release_stale.run_if(|edits: Res<Edits>| edits.is_fresh()),
+            )
+                .chain()
+                .in_set(FollowEdits),
             stats::count.in_set(LodSystems::Count),
         ),
+    )
+    .configure_sets(
+        PostUpdate,
+        FollowEdits
+            .after(LodSystems::Morph)
+            .after(AssetEventSystems)
+            .before(LodSystems::Count)
+            .before(mark_3d_meshes_as_changed_if_their_assets_changed)
+            .before(VisibilitySystems::CalculateBounds)
+            .before(VisibilitySystems::VisibilityPropagate),
     );
 }

@@ -134,3 +134,31 @@ fn runtime_systems_have_one_order() {
             assert!(schedule.systems_len() > 10);
         });
 }
+
+#[test]
+fn the_stages_that_have_schedules_of_their_own_have_one_order_too() {
+    let mut app = App::new();
+    app.add_plugins((
+        TaskPoolPlugin::default(),
+        AssetPlugin::default(),
+        MeshPlugin,
+    ));
+    let labels = |app: &App| {
+        let all = app.world().resource::<Schedules>().iter();
+        Vec::from_iter(all.map(|own| own.1.label()))
+    };
+    let before = labels(&app);
+    app.add_plugins(LodRuntimePlugin);
+    let mut systems = 0;
+    for label in labels(&app).into_iter().filter(|own| !before.contains(own)) {
+        app.world_mut().schedule_scope(label, |world, schedule| {
+            schedule.set_build_settings(ScheduleBuildSettings {
+                ambiguity_detection: LogLevel::Error,
+                ..default()
+            });
+            schedule.initialize(world).unwrap();
+            systems += schedule.systems_len();
+        });
+    }
+    assert!(systems > 10);
+}

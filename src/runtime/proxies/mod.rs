@@ -22,7 +22,7 @@ pub(super) use renderer::connect;
 #[cfg(feature = "inspector")]
 pub(crate) use watch::Disguise;
 
-use super::{LodStats, LodSystems, authored, budget, cull, stats, swap, view};
+use super::{LodStats, LodSystems, authored, budget, cull, plugin::FollowEdits, stats, swap, view};
 use crate::pipeline::{Serial, proxies::SceneModel};
 
 pub(super) fn install(app: &mut App) {
@@ -47,7 +47,7 @@ pub(super) fn install(app: &mut App) {
         world::track_writes,
         falling_back.run_if(|groups: Res<groups::Groups>| groups.any_dirty()),
     );
-    let late = late.chain().run_if(can_draw);
+    let fall_back = Serial::FallBack.system(app).run_if(can_draw);
     app.init_resource::<groups::Groups>()
         .init_resource::<renderer::Renderer>()
         .init_resource::<stale::Stale>()
@@ -60,10 +60,15 @@ pub(super) fn install(app: &mut App) {
             Serial::Select,
             forecast.after(cull::decide).before(budget::fit),
         )
-        .add_systems(Serial::FollowEdits, late.after(super::bind::release_stale))
+        .add_systems(Serial::FallBack, late.chain())
         .add_systems(
             PostUpdate,
-            count_fades.in_set(LodSystems::Count).after(stats::count),
+            (
+                fall_back
+                    .in_set(FollowEdits)
+                    .after(super::bind::release_stale),
+                count_fades.in_set(LodSystems::Count).after(stats::count),
+            ),
         );
     bind::observe(app);
     watch::observe(app);
