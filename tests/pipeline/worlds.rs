@@ -1,8 +1,11 @@
 //! The tree of proxies over what a game spawns itself, and over a loaded scene of many parts.
 
-use std::sync::LazyLock;
+use std::{
+    sync::LazyLock,
+    time::{Duration, Instant},
+};
 
-use bevy::{light::NotShadowCaster, prelude::*};
+use bevy::{light::NotShadowCaster, prelude::*, time::TimeUpdateStrategy};
 use bevy_geomorph::prelude::*;
 use serde_json::json;
 
@@ -377,6 +380,28 @@ fn a_large_mesh_is_one_entity_to_the_game_and_chunks_from_near_by() {
     let moved = field.next();
     assert_eq!((moved.parts, moved.proxies), (1, 0));
     assert_eq!(field.finished().parts, 0);
+}
+
+#[test]
+fn a_world_stays_pending_in_the_frame_after_its_chains_are_built() {
+    let mut field = Field::empty(&SHARED);
+    let (root, world) = (field.root, field.world_mut());
+    let mesh = Mesh3d(world.add_asset::<Mesh>(Sphere::new(1.0).mesh().ico(4).unwrap()));
+    let material = MeshMaterial3d(world.add_asset::<StandardMaterial>(Color::WHITE));
+    for own in 0..THINGS {
+        world.spawn((mesh.clone(), material.clone(), lot(own, 4.0), ChildOf(root)));
+    }
+    // With frames of a second, the things that wait to join are looked at in every one.
+    let start = Instant::now();
+    loop {
+        field.insert_resource(TimeUpdateStrategy::ManualDuration(Duration::from_secs(1)));
+        field.update();
+        if field.builds().pending == 0 {
+            break;
+        }
+        assert!(start.elapsed().as_secs() < 600, "it never happened");
+    }
+    assert_eq!(field.settled().replaced, THINGS);
 }
 
 #[test]

@@ -138,6 +138,7 @@ pub(super) fn advance(
     (mut worlds, mut groups): (ResMut<Worlds>, ResMut<Groups>),
     mut workshop: Workshop,
     (mut builds, mut added): (ResMut<LodBuilds>, Local<usize>),
+    mut were_others_building: Local<bool>,
 ) {
     let Worlds {
         all,
@@ -148,7 +149,8 @@ pub(super) fn advance(
         are_others_building,
     } = &mut *worlds;
     let others = builds.pending - if builds.is_changed() { 0 } else { *added };
-    *are_others_building = others > 0;
+    // A chain that has just been built is bound only after the next frame's look at the lobby.
+    *are_others_building = std::mem::replace(&mut *were_others_building, others > 0) || others > 0;
     let mut pending = 0;
     for region in all.values_mut() {
         for surface in &mut region.ground.surfaces {

@@ -55,7 +55,7 @@ pub(super) struct Worlds {
     stock: Stock,
     /// The seconds since the first world came.
     now: f64,
-    /// Whether chains or the proxies of models were being built in the last frame.
+    /// Whether chains or the proxies of models were being built in one of the last two frames.
     are_others_building: bool,
 }
 
