@@ -28,6 +28,14 @@ fn assert_stays_painted(game: &mut Game, root: Entity) {
     });
 }
 
+/// The root of a scene that has its levels, and its source mesh.
+fn spawn_built(game: &mut Game, file: &str) -> (Entity, Handle<Mesh>) {
+    let root = game.spawn_scene(file);
+    game.finish_building();
+    let state = game.get::<LodState>(game.meshes(root)[0]).unwrap();
+    (root, state.source().clone())
+}
+
 fn games(project: &Project) -> [Game; 2] {
     project.write("plain.glb", Ball::new().glb());
     project.write("built.glb", Ball::new().built(ChainSettings::default()));
@@ -68,10 +76,7 @@ fn an_edit_before_the_first_spawn_counts_too() {
 fn a_mesh_that_is_taken_out_and_put_back_counts_as_edited() {
     let project = Project::new();
     for (mut game, file) in games(&project).into_iter().zip(["plain.glb", "built.glb"]) {
-        let root = game.spawn_scene(file);
-        game.finish_building();
-        let hull = game.meshes(root)[0];
-        let source = game.get::<LodState>(hull).unwrap().source().clone();
+        let (root, source) = spawn_built(&mut game, file);
         let mut meshes = game.world_mut().resource_mut::<Assets<Mesh>>();
         let mut mesh = meshes.remove(&source).unwrap();
         let red = vec![[1.0, 0.0, 0.0, 1.0]; mesh.count_vertices()];
@@ -88,10 +93,7 @@ fn a_mesh_that_changes_every_few_frames_is_not_built_over_and_over() {
     for (frame, period, most_builds) in [(0, 3, 2), (40, 3, 2), (16, 12, 4)] {
         let project = Project::new();
         let [mut game, _] = games(&project);
-        let root = game.spawn_scene("plain.glb");
-        game.finish_building();
-        let hull = game.meshes(root)[0];
-        let source = game.get::<LodState>(hull).unwrap().source().clone();
+        let (root, source) = spawn_built(&mut game, "plain.glb");
         for _ in 0..12 {
             paint(&mut game, &source);
             for _ in 0..period {
@@ -110,10 +112,7 @@ fn a_mesh_that_changes_every_few_frames_is_not_built_over_and_over() {
 fn a_game_can_wait_for_the_levels_of_each_edit() {
     let project = Project::new();
     let [mut game, _] = games(&project);
-    let root = game.spawn_scene("plain.glb");
-    game.finish_building();
-    let hull = game.meshes(root)[0];
-    let source = game.get::<LodState>(hull).unwrap().source().clone();
+    let (root, source) = spawn_built(&mut game, "plain.glb");
     for edits in 1..5 {
         paint(&mut game, &source);
         game.finish_building();
